@@ -1,0 +1,20 @@
+project(
+  'moshbrac',
+  'c',
+  'cython',
+  version: '0.1.0',
+  license: 'BSD-3-Clause',
+  meson_version: '>=1.3',
+  default_options: ['c_std=gnu11,c11', 'buildtype=release'],
+)
+
+py = import('python').find_installation(pure: false)
+cc = meson.get_compiler('c')
+is_msvc = cc.get_argument_syntax() == 'msvc'
+
+# Fused multiply-adds are written out, so that no result depends on how a loop was inlined.
+if not is_msvc
+  add_project_arguments('-ffp-contract=off', '-fno-math-errno', language: 'c')
+endif
+
+subdir('src/moshbrac')

@@ -1,0 +1,95 @@
+"""A block times vectors, without the block."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport isfinite
+from libc.stdlib cimport calloc, free
+
+from moshbrac._checks cimport NO_MEMORY, NOT_FINITE, quantum_number, raise_for
+from moshbrac._memory cimport address
+from moshbrac._rotation cimport ROTOR_BATCH, Rotor, aim_rotor, release_rotor, rotate_vectors
+from moshbrac._states cimport dimension
+from moshbrac._threads cimport python_watch, run_tasks, workers_for
+from moshbrac._transform cimport Transform, as_transform
+
+import numpy as np
+
+from moshbrac._checks import thread_request, vectors
+from moshbrac._memory import allocate
+
+
+cdef struct Product:
+    const double* x
+    double* out
+    Py_ssize_t count
+    Rotor* rotors
+
+
+cdef int transform_batch(void* job, long task, int worker, Watch* watch) noexcept nogil:
+    cdef const Product* product = <Product*>job
+    cdef Py_ssize_t first = <Py_ssize_t>task * ROTOR_BATCH
+    return rotate_vectors(&product.rotors[worker], product.x + first, product.out + first,
+                          product.count, <int>min(product.count - first, <int>ROTOR_BATCH), watch)
+
+
+cdef int transform_vectors(int nq, int L, double co, double si, const double* x, double* out,
+                           Py_ssize_t count, int workers, Watch* watch) noexcept nogil:
+    # x and out are (dim, count) in C order, and may be one array.
+    cdef Py_ssize_t i, tasks = (count + ROTOR_BATCH - 1) // ROTOR_BATCH if dimension(nq, L) else 0
+    for i in range(dimension(nq, L) * count):
+        if not isfinite(x[i]):
+            return NOT_FINITE
+    cdef Product product = Product(x=x, out=out, count=count,
+                                   rotors=<Rotor*>calloc(workers, sizeof(Rotor)))
+    if product.rotors == NULL:
+        return NO_MEMORY
+    for i in range(workers):
+        aim_rotor(&product.rotors[i], nq, L, co, si)
+    cdef int status = run_tasks(transform_batch, &product, <long>tasks, workers, watch)
+    for i in range(workers):
+        release_rotor(&product.rotors[i])
+    free(product.rotors)
+    return status
+
+
+def apply(nq, L, transform, x, *, threads=None):
+    """Compute ``block(nq, L, transform) @ x`` in memory proportional to `x`.
+
+    Parameters
+    ----------
+    nq, L : int
+        Total quanta and total orbital angular momentum.
+    transform : Transform
+        The change of coordinates.
+    x : array_like
+        Finite real or complex amplitudes on ``states(nq, L)``, of shape (dim,) or (dim, k).
+    threads : int, optional
+        As for `block`. Threads share out the k vectors.
+
+    Returns
+    -------
+    numpy.ndarray
+        float64 or complex128, of the shape of `x`. The absolute error of each element is at most
+        1e-13 times the norm of its vector.
+    """
+    cdef int quanta = quantum_number(nq, "nq"), total = quantum_number(L, "L"), status
+    cdef Transform angle = as_transform(transform)
+    cdef int requested = thread_request(threads)
+    source = vectors(x, dimension(quanta, total))
+    cdef bint is_complex = source.dtype.kind == "c"
+    # The block is real, so real and imaginary parts are just more vectors.
+    cdef Py_ssize_t count = (source.shape[1] if source.ndim == 2 else 1) * (1 + is_complex)
+    cells = allocate((len(source) * count,), "apply()", "pass fewer vectors at a time")
+    result = cells.view(np.complex128 if is_complex else np.float64).reshape(source.shape)
+    # In slices, between which Ctrl-C is noticed.
+    rows = max(1, (1 << 22) // max(count, 1))
+    for first in range(0, len(source), rows):
+        result[first:first + rows] = source[first:first + rows]
+        PyErr_CheckSignals()
+    cdef double* data = address(cells)
+    cdef int workers = workers_for(requested, <double>cells.size * quanta)
+    cdef Watch watch = python_watch()
+    with nogil:
+        status = transform_vectors(quanta, total, angle.cos, angle.sin, data, data, count, workers,
+                                   &watch)
+    raise_for(status)
+    return result

@@ -1,0 +1,21 @@
+from moshbrac._states cimport Entry
+from moshbrac._threads cimport Watch
+
+cdef enum:
+    SMALL_QUANTA = 24  # all brackets up to here fit the cache together
+
+
+cdef bint recall(const Entry* entry, double co, double si, double* value) noexcept nogil
+cdef int fetch(const Entry* entry, double co, double si, bint eager, double* value,
+               Watch* watch) noexcept nogil
+
+
+cdef inline Entry transposed(const Entry* entry) noexcept nogil:
+    return Entry(row=entry.column, column=entry.row, L=entry.L)
+
+
+cdef inline Entry oriented(const Entry* entry) noexcept nogil:
+    # Either state can be the column, Eq. (17). One with n1 = n2 = 0 needs no recursion at all.
+    if entry.row.n1 + entry.row.n2 == 0 and entry.column.n1 + entry.column.n2 > 0:
+        return transposed(entry)
+    return entry[0]

@@ -1,0 +1,265 @@
+"""Single brackets, from a per-thread cache of columns.
+
+A column's route depends on its quantum numbers alone, so a value never depends on what was asked
+before. The cache needs no lock, and is simply emptied when it is full.
+"""
+
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memcpy
+
+from moshbrac._checks cimport NO_MEMORY, OK, least_tolerance
+from moshbrac._growth cimport Growth, plan_restarts
+from moshbrac._memory cimport reserve
+from moshbrac._platform cimport (
+    Callback, Slot, prefer_huge_pages, slot_create, slot_destroy, slot_get, slot_put, slot_take,
+)
+from moshbrac._recursion cimport Engine, Part, advance, packed_part, release_engine, tune
+from moshbrac._rotation cimport aim_rotor, rotate_columns
+from moshbrac._simd cimport Columns, Family
+from moshbrac._states cimport (
+    MAX_LEVELS, State, dimension, epsilon_of, index_of, level_of, level_size, lone_family, m_of,
+    n_of, nq_at, packed_columns, position, quanta_of,
+)
+
+cdef enum:
+    BUDGET = 48 << 20  # bytes; the miss that passes it may add one family
+    ANGLES = 16
+    CHEAP_STEPS = 8    # a deeper recursion costs more than one rotation
+    CHEAP_CELLS = 1 << 18
+
+
+cdef struct Record:
+    uint64_t key  # 0 where there is none
+    const double* column
+
+
+cdef struct Chunk:
+    Chunk* previous
+    Py_ssize_t room  # the cells follow
+
+
+cdef struct Cache:
+    Callback destroy
+    int angles
+    double co[ANGLES]
+    double si[ANGLES]
+    Record* records
+    size_t capacity, count, bytes
+    Chunk* chunk
+    Engine engine
+
+
+cdef Slot slot
+if slot_create(&slot) != 0:
+    raise ImportError("no thread-local storage is left")
+
+
+cdef void empty(Cache* cache) noexcept nogil:
+    cdef Chunk* chunk
+    while cache.chunk != NULL:
+        chunk, cache.chunk = cache.chunk, cache.chunk.previous
+        free(chunk)
+    free(cache.records)
+    cache.records = NULL
+    cache.angles = cache.capacity = cache.count = cache.bytes = 0
+
+
+cdef void destroy(void* cache) noexcept nogil:
+    empty(<Cache*>cache)
+    release_engine(&(<Cache*>cache).engine)
+    free(cache)
+
+
+def clear():
+    """Drop this thread's cache."""
+    cdef void* cache = slot_take(slot)
+    if cache != NULL:
+        slot_destroy(cache)
+
+
+def held_bytes():
+    """Return the size of this thread's cached columns and their index."""
+    cdef Cache* cache = <Cache*>slot_get(slot)
+    return 0 if cache == NULL else cache.bytes
+
+
+cdef inline int find_angle(const Cache* cache, double co, double si) noexcept nogil:
+    cdef int angle = 0
+    while angle < cache.angles and (cache.co[angle] != co or cache.si[angle] != si):
+        angle += 1
+    return angle
+
+
+cdef inline uint64_t key_of(int angle, int nq, int L, Py_ssize_t column) noexcept nogil:
+    return <uint64_t>((angle + 1) << 16 | nq << 8 | L) << 20 | <uint64_t>column
+
+
+cdef inline Record* probe(const Cache* cache, uint64_t key) noexcept nogil:
+    cdef size_t i = <size_t>(key * 0x9E3779B97F4A7C15ULL >> 40) & (cache.capacity - 1)
+    while cache.records[i].key != key and cache.records[i].key != 0:
+        i = (i + 1) & (cache.capacity - 1)
+    return &cache.records[i]
+
+
+cdef int grow_index(Cache* cache) noexcept nogil:
+    cdef Record* old = cache.records
+    cdef size_t i, before = cache.capacity, capacity = max(<size_t>256, 4 * before)
+    cdef Record* records = <Record*>calloc(capacity, sizeof(Record))
+    if records == NULL:
+        return NO_MEMORY
+    cache.records, cache.capacity = records, capacity
+    cache.bytes += (capacity - before) * sizeof(Record)
+    for i in range(before):
+        if old[i].key != 0:
+            probe(cache, old[i].key)[0] = old[i]
+    free(old)
+    return OK
+
+
+cdef double* take_cells(Cache* cache, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t room
+    cdef size_t size
+    cdef Chunk* chunk = cache.chunk
+    if chunk == NULL or chunk.room < count:
+        room = max(count, 4096, min(<Py_ssize_t>cache.bytes // 2, 1 << 20))
+        size = sizeof(Chunk) + room * sizeof(double)
+        chunk = <Chunk*>malloc(size)
+        if chunk == NULL:
+            return NULL
+        if size >= 4 << 20:
+            prefer_huge_pages(chunk, size)
+        chunk.previous, chunk.room, cache.chunk = cache.chunk, room, chunk
+        cache.bytes += size
+    chunk.room -= count
+    return <double*>(chunk + 1) + chunk.room
+
+
+cdef int keep(Cache* cache, int angle, int nq, int L, Py_ssize_t column,
+              const double* values) noexcept nogil:
+    # Of a small block only the triangle row <= column is kept.
+    cdef Py_ssize_t count = column + 1 if nq <= SMALL_QUANTA else dimension(nq, L)
+    if 2 * cache.count >= cache.capacity and grow_index(cache) != OK:
+        return NO_MEMORY
+    cdef Record* record = probe(cache, key_of(angle, nq, L, column))
+    if record.key != 0:
+        return OK
+    cdef double* cells = take_cells(cache, count)
+    if cells == NULL:
+        return NO_MEMORY
+    memcpy(cells, values, count * sizeof(double))
+    record.key, record.column = key_of(angle, nq, L, column), cells
+    cache.count += 1
+    return OK
+
+
+cdef bint recursion_pays(const Part* part, int m, int n) noexcept nogil:
+    # If true, it is true of the family's lower levels too, which are kept along the way.
+    cdef int top = level_of(part.nq, part.L), level
+    cdef int restarts[MAX_LEVELS]
+    cdef Growth growth
+    if part.nq <= SMALL_QUANTA:
+        return True
+    if top - m > CHEAP_STEPS or (top - m + 1) * level_size(top, part.pitch) > CHEAP_CELLS:
+        return False
+    for level in range(m, top + 1):
+        if plan_restarts(&growth, part.nq - 2 * (top - level), part.L, m, n, part.tol, restarts):
+            return False
+    return True
+
+
+cdef int keep_family(Cache* cache, int angle, const Part* part, int m, int n,
+                     Watch* watch) noexcept nogil:
+    cdef int top = level_of(part.nq, part.L), width = part.pitch, level, nq, n1, status
+    cdef Py_ssize_t size = (top - m + 1) * level_size(top, width)
+    cdef double* scratch = reserve(&cache.engine.levels, 2 * size)
+    cdef Family family
+    cdef Columns parents
+    cdef Growth growth
+    if scratch == NULL or tune(&cache.engine, part) != OK:
+        return NO_MEMORY
+    for level in range(m, top + 1):
+        nq = nq_at(level, part.L, epsilon_of(part.nq, part.L))
+        family = lone_family(packed_columns(scratch + (level & 1) * size, level, width), level, m)
+        status = advance(&cache.engine, n, &parents, &family, &growth, watch)
+        parents = family.columns
+        for n1 in range(family.count):
+            status = status or keep(cache, angle, nq, part.L, position(level, width, m, n1, n),
+                                    parents.data + n1 * parents.column)
+        if status != OK:
+            return status
+    return OK
+
+
+cdef int keep_rotated(Cache* cache, int angle, const Part* part, int m, int n1, int n,
+                      Watch* watch) noexcept nogil:
+    cdef int level = level_of(part.nq, part.L)
+    cdef double* scratch = reserve(&cache.engine.levels, dimension(part.nq, part.L))
+    if scratch == NULL:
+        return NO_MEMORY
+    cdef Family family = lone_family(packed_columns(scratch, level, part.pitch), level, m)
+    family.columns.column = 0
+    cache.engine.ready = False  # we take its rotor, and need none of its other tables
+    aim_rotor(&cache.engine.rotor, part.nq, part.L, part.co, part.si)
+    return (rotate_columns(&cache.engine.rotor, &family, part.pitch, n, &n1, 1, watch)
+            or keep(cache, angle, part.nq, part.L, position(level, part.pitch, m, n1, n), scratch))
+
+
+cdef inline bint look_up(const Cache* cache, const Entry* entry, double co, double si,
+                         double* value) noexcept nogil:
+    cdef int nq = quanta_of(&entry.column)
+    cdef Py_ssize_t row = index_of(&entry.row, entry.L), column = index_of(&entry.column, entry.L)
+    if cache == NULL or cache.records == NULL:
+        return False
+    if nq <= SMALL_QUANTA:
+        row, column = min(row, column), max(row, column)
+    cdef const Record* record = probe(cache, key_of(find_angle(cache, co, si), nq, entry.L, column))
+    if record.key == 0:
+        return False
+    value[0] = record.column[row]
+    return True
+
+
+cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint eager,
+                 Watch* watch) noexcept nogil:
+    cdef int nq = quanta_of(&entry.column), L = entry.L, m, n, status = OK
+    cdef Part part = packed_part(nq, L, co, si, least_tolerance())
+    cdef const State* state = &entry.column
+    if cache.bytes > BUDGET or find_angle(cache, co, si) == ANGLES:
+        empty(cache)
+    cdef int angle = find_angle(cache, co, si)
+    cache.co[angle], cache.si[angle], cache.angles = co, si, max(cache.angles, angle + 1)
+    if nq <= SMALL_QUANTA and eager:
+        for m in range(level_of(nq, L) + 1):
+            for n in range(part.pitch):
+                status = status or keep_family(cache, angle, &part, m, n, watch)
+        return status
+    if nq <= SMALL_QUANTA and index_of(&entry.row, L) > index_of(state, L):
+        state = &entry.row
+    m, n = m_of(state.l1, state.l2, L), n_of(state.l1, state.l2, L)
+    if recursion_pays(&part, m, n):
+        return keep_family(cache, angle, &part, m, n, watch)
+    return keep_rotated(cache, angle, &part, m, state.n1, n, watch)
+
+
+cdef bint recall(const Entry* entry, double co, double si, double* value) noexcept nogil:
+    # An allowed entry's value, if it is in the cache.
+    return look_up(<Cache*>slot_get(slot), entry, co, si, value)
+
+
+cdef int fetch(const Entry* entry, double co, double si, bint eager, double* value,
+               Watch* watch) noexcept nogil:
+    # An allowed entry's value. If eager, a small block is computed whole.
+    if recall(entry, co, si, value):
+        return OK
+    cdef Cache* cache = <Cache*>slot_take(slot)
+    if cache == NULL:
+        cache = <Cache*>calloc(1, sizeof(Cache))
+        if cache == NULL:
+            return NO_MEMORY
+        cache.destroy = destroy
+    cdef int status = compute(cache, entry, co, si, eager, watch)
+    if status == OK:
+        look_up(cache, entry, co, si, value)
+    slot_put(slot, cache)
+    return status

@@ -1,0 +1,1 @@
+StrPath = str

@@ -1,0 +1,104 @@
+"""The stable engine writing into the padded arrays of OSBRAC and ALLOSBRAC."""
+
+from libc.stdlib cimport calloc, free
+
+from moshbrac._checks cimport NO_MEMORY, OK, default_tolerance
+from moshbrac._families cimport Sweep, run_sweep
+from moshbrac._growth cimport Growth
+from moshbrac._platform cimport Callback, Slot, slot_create, slot_get, slot_put, slot_take
+from moshbrac._recursion cimport Engine, Part, advance, build_engine, holds, release_engine
+from moshbrac._simd cimport Columns, Family
+from moshbrac._states cimport (
+    MAX_LEVELS, MAX_QUANTA, dimension, fortran_columns, level_of, lone_family,
+)
+
+
+# One thread's FIRSTCALL tables.
+cdef struct Saved:
+    Callback destroy
+    long long hits, misses
+    Engine engine
+
+
+cdef Slot slot
+if slot_create(&slot) != 0:
+    raise ImportError("no thread-local storage is left")
+
+
+cdef void destroy(void* saved) noexcept nogil:
+    release_engine(&(<Saved*>saved).engine)
+    free(saved)
+
+
+def cache_counts():
+    """Return this thread's hits and misses."""
+    cdef Saved* saved = <Saved*>slot_get(slot)
+    if saved == NULL:
+        return 0, 0
+    return saved.hits, saved.misses
+
+
+cdef int fill_family(Engine* engine, int m, int n, double* brac, int extent,
+                     Watch* watch) noexcept nogil:
+    cdef int level, status
+    cdef Family family
+    cdef Columns parents
+    cdef Growth growth
+    for level in range(m, engine.ladder.top + 1):
+        family = lone_family(fortran_columns(brac, engine.part.pitch, extent, level - m), level, m)
+        status = advance(engine, n, &parents, &family, &growth, watch)
+        if status != OK:
+            return status
+        parents = family.columns
+    return OK
+
+
+cdef int stable_osbrac(int n, int m, int L, int nqmax, double co, double si, bint firstcall,
+                       double* brac, Watch* watch) noexcept nogil:
+    cdef Part part = Part(nq=nqmax, L=L, pitch=L + 1, co=co, si=si, tol=default_tolerance())
+    cdef int status = OK
+    cdef Saved* saved = <Saved*>slot_take(slot)
+    if saved == NULL:
+        saved = <Saved*>calloc(1, sizeof(Saved))
+        if saved == NULL:
+            return NO_MEMORY
+        saved.destroy = destroy
+    if firstcall or not holds(&saved.engine, &part):
+        status = build_engine(&saved.engine, &part)
+        saved.engine.seeds.ready[n] = False
+    if saved.engine.seeds.ready[n]:
+        saved.hits += 1
+    else:
+        saved.misses += 1
+    status = status or fill_family(&saved.engine, m, n, brac, level_of(nqmax, L) + 1, watch)
+    slot_put(slot, saved)
+    return status
+
+
+cdef struct Whole:
+    double* brac
+    int lmin, extent
+    bint fresh
+
+
+cdef int fill_slice(void* context, Engine* engine, int m, int n, Watch* watch) noexcept nogil:
+    cdef const Whole* whole = <Whole*>context
+    cdef Py_ssize_t pitch = engine.part.pitch, extent = whole.extent
+    cdef Py_ssize_t family = ((engine.part.L - whole.lmin) * extent + m) * pitch + n
+    cdef double* brac = whole.brac + family * pitch * extent * extent * extent * extent
+    return fill_family(engine, m, n, brac, whole.extent, watch)
+
+
+cdef int stable_allosbrac(int nqmax, int lmin, int lmax, double co, double si, double* brac,
+                          bint fresh, int workers, Watch* watch) noexcept nogil:
+    cdef Part parts[MAX_QUANTA + 1]
+    cdef Whole whole = Whole(brac=brac, lmin=lmin, extent=level_of(nqmax, lmin) + 1, fresh=fresh)
+    cdef int count = 0, L
+    for L in range(lmin, lmax + 1):
+        if dimension(nqmax, L):
+            parts[count] = Part(nq=nqmax, L=L, pitch=lmax + 1, co=co, si=si,
+                                tol=default_tolerance())
+            count += 1
+    return run_sweep(Sweep(parts=&parts[0], count=count, first_m=0, last_m=MAX_LEVELS,
+                           halved=False, action=fill_slice, context=&whole, engines=NULL),
+                     workers, watch)

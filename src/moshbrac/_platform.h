@@ -1,0 +1,133 @@
+/* The operating system's threads, thread-local slots and page hints, under one set of names. */
+#ifndef MOSHBRAC_PLATFORM_H
+#define MOSHBRAC_PLATFORM_H
+
+#include <Python.h>
+
+typedef void (*mb_callback)(void *);
+
+/* A thread-local pointer whose owner is destroyed with its thread. The owner's first member is
+ * its destructor, because Windows wants another calling convention here. */
+#define MB_DESTROY(owner) (*(mb_callback *)(owner))(owner)
+
+#ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
+#define NOMINMAX
+#include <process.h>
+#include <windows.h>
+
+typedef struct {
+    HANDLE handle;
+    mb_callback run;
+    void *argument;
+} mb_thread;
+typedef DWORD mb_slot;
+
+static inline unsigned __stdcall mb_thread_main(void *self)
+{
+    ((mb_thread *)self)->run(((mb_thread *)self)->argument);
+    return 0;
+}
+static inline int mb_thread_start(mb_thread *thread)
+{
+    thread->handle = (HANDLE)_beginthreadex(NULL, 0, mb_thread_main, thread, 0, NULL);
+    return thread->handle == NULL;
+}
+static inline void mb_thread_join(mb_thread *thread)
+{
+    WaitForSingleObject(thread->handle, INFINITE);
+    CloseHandle(thread->handle);
+}
+
+static inline void WINAPI mb_slot_destroy(void *owner)
+{
+    if (owner) MB_DESTROY(owner);
+}
+static inline int mb_slot_create(mb_slot *slot)
+{
+    *slot = FlsAlloc(mb_slot_destroy);
+    return *slot == FLS_OUT_OF_INDEXES;
+}
+static inline void *mb_slot_get(mb_slot slot) { return FlsGetValue(slot); }
+static inline int mb_slot_set(mb_slot slot, void *owner) { return !FlsSetValue(slot, owner); }
+
+static inline double mb_system_memory(void)
+{
+    MEMORYSTATUSEX status;
+    status.dwLength = sizeof status;
+    return GlobalMemoryStatusEx(&status) ? (double)status.ullAvailPageFile : -1;
+}
+#else
+#include <pthread.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+typedef struct {
+    pthread_t handle;
+    mb_callback run;
+    void *argument;
+} mb_thread;
+typedef pthread_key_t mb_slot;
+
+static inline void *mb_thread_main(void *self)
+{
+    ((mb_thread *)self)->run(((mb_thread *)self)->argument);
+    return NULL;
+}
+static inline int mb_thread_start(mb_thread *thread)
+{
+    return pthread_create(&thread->handle, NULL, mb_thread_main, thread);
+}
+static inline void mb_thread_join(mb_thread *thread) { pthread_join(thread->handle, NULL); }
+
+static inline void mb_slot_destroy(void *owner) { MB_DESTROY(owner); }
+static inline int mb_slot_create(mb_slot *slot) { return pthread_key_create(slot, mb_slot_destroy); }
+static inline void *mb_slot_get(mb_slot slot) { return pthread_getspecific(slot); }
+static inline int mb_slot_set(mb_slot slot, void *owner) { return pthread_setspecific(slot, owner); }
+
+static inline double mb_system_memory(void)
+{
+    long pages = sysconf(_SC_PHYS_PAGES);
+    return pages > 0 ? (double)pages * sysconf(_SC_PAGESIZE) : -1;
+}
+#endif
+
+#ifdef _MSC_VER
+#include <intrin.h>
+static inline long mb_atomic_add(long *p, long x) { return _InterlockedExchangeAdd(p, x); }
+static inline long mb_atomic_load(long *p) { return _InterlockedOr(p, 0); }
+static inline void mb_atomic_store(long *p, long x) { _InterlockedExchange(p, x); }
+#else
+static inline long mb_atomic_add(long *p, long x)
+{
+    return __atomic_fetch_add(p, x, __ATOMIC_ACQ_REL);
+}
+static inline long mb_atomic_load(long *p) { return __atomic_load_n(p, __ATOMIC_ACQUIRE); }
+static inline void mb_atomic_store(long *p, long x) { __atomic_store_n(p, x, __ATOMIC_RELEASE); }
+#endif
+
+/* Hints that change no contents, so a refusal is ignored. */
+#ifdef __linux__
+static inline void mb_advise(void *start, size_t bytes, int advice)
+{
+    size_t lead = (size_t)start & (size_t)(sysconf(_SC_PAGESIZE) - 1);
+    madvise((char *)start - lead, bytes + lead, advice);
+}
+static inline void mb_prefer_huge_pages(void *p, size_t n) { mb_advise(p, n, MADV_HUGEPAGE); }
+/* MADV_POPULATE_WRITE, of Linux 5.14: older headers lack the name. */
+static inline void mb_prefault(void *p, size_t n) { mb_advise(p, n, 23); }
+#else
+static inline void mb_prefer_huge_pages(void *p, size_t n) { (void)p, (void)n; }
+static inline void mb_prefault(void *p, size_t n) { (void)p, (void)n; }
+#endif
+
+/* Runs Python's signal handlers. A handler's exception stays set for the caller to raise. */
+static inline int mb_check_signals(void)
+{
+    PyGILState_STATE state = PyGILState_Ensure();
+    int failed = PyErr_CheckSignals();
+    PyGILState_Release(state);
+    return failed;
+}
+
+#endif

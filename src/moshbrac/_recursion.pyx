@@ -1,0 +1,96 @@
+"""The two-parent recursion, which takes a family from one level to the next."""
+
+from libc.stdlib cimport calloc, free
+from libc.string cimport memset
+
+from moshbrac._checks cimport NO_MEMORY, OK
+from moshbrac._growth cimport plan_restarts
+from moshbrac._ladder cimport Radial, build_ladder, radial
+from moshbrac._memory cimport release, reserve
+from moshbrac._rotation cimport aim_rotor, release_rotor, rotate_columns
+from moshbrac._simd cimport loops
+from moshbrac._start cimport build_seeds, start_column
+from moshbrac._states cimport (
+    MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, lone_family, nq_at, packed_columns,
+)
+from moshbrac._threads cimport tick
+
+
+cdef int build_engine(Engine* engine, const Part* part) noexcept nogil:
+    # Rebuilds the tables that all N share. The seeds of the same part are kept.
+    if not holds(engine, part):
+        memset(engine.seeds.ready, 0, sizeof(engine.seeds.ready))
+        aim_rotor(&engine.rotor, part.nq, part.L, part.co, part.si)
+    engine.part, engine.ready = part[0], False
+    if (build_ladder(&engine.ladder, &engine.tables, part.nq, part.L, part.pitch, 0, 1) != OK
+            or build_seeds(&engine.seeds, &engine.ladder, part.nq, part.L, part.co, part.si) != OK):
+        return NO_MEMORY
+    engine.ready = True
+    return OK
+
+
+cdef int tune(Engine* engine, const Part* part) noexcept nogil:
+    return OK if holds(engine, part) else build_engine(engine, part)
+
+
+cdef void release_engine(Engine* engine) noexcept nogil:
+    release(&engine.tables)
+    release(&engine.levels)
+    release(&engine.seeds.memory)
+    release_rotor(&engine.rotor)
+    engine.ready = False
+
+
+cdef Engine* new_engines(int count) noexcept nogil:
+    return <Engine*>calloc(count, sizeof(Engine))
+
+
+cdef void free_engines(Engine* engines, int count) noexcept nogil:
+    cdef int i
+    if engines != NULL:
+        for i in range(count):
+            release_engine(&engines[i])
+        free(engines)
+
+
+cdef int advance(Engine* engine, int n, const Columns* parents, const Family* family,
+                 Growth* growth, Watch* watch) noexcept nogil:
+    # One level of a family. Its first level needs neither parents nor a previous growth.
+    cdef const Part* part = &engine.part
+    cdef const Radial* tables = radial()
+    cdef int steps = family.count - 1, m = family.level - steps, n1, status
+    cdef int eps = epsilon_of(part.nq, part.L), l1 = l1_of(m, n, eps), l2 = l2_of(m, n, part.L)
+    cdef double weights[MAX_LEVELS]
+    cdef int restarts[MAX_LEVELS]
+    cdef int count = plan_restarts(growth, nq_at(family.level, part.L, eps), part.L, m, n,
+                                   part.tol, restarts)
+    if steps == 0:
+        start_column(&engine.seeds, &engine.ladder, family, n)
+    else:
+        for n1 in range(steps + 1):
+            weights[n1] = 1 / (tables.step[l1][n1] + tables.step[l2][steps - n1])
+        loops().step(&engine.ladder, family, parents, weights, engine.seeds.angle)
+    if count:
+        status = rotate_columns(&engine.rotor, family, part.pitch, n, restarts, count, watch)
+        if status != OK:
+            return status
+    return tick(watch, family.count * level_size(family.level, part.pitch))
+
+
+cdef int reach(Engine* engine, int n, const Family* family, Watch* watch) noexcept nogil:
+    # One level of a family from nothing; the lower levels pass through scratch memory.
+    cdef int m = family.level + 1 - family.count, width = engine.part.pitch, level, status
+    cdef Py_ssize_t size = (family.count - 1) * level_size(family.level - 1, width)
+    cdef double* scratch = reserve(&engine.levels, 2 * size)
+    cdef Columns parents = family.columns
+    cdef Family lower
+    cdef Growth growth
+    if scratch == NULL:
+        return NO_MEMORY
+    for level in range(m, family.level):
+        lower = lone_family(packed_columns(scratch + (level & 1) * size, level, width), level, m)
+        status = advance(engine, n, &parents, &lower, &growth, watch)
+        if status != OK:
+            return status
+        parents = lower.columns
+    return advance(engine, n, &parents, family, &growth, watch)

@@ -1,0 +1,44 @@
+# Declarations of kernels/loops.h, which documents them.
+
+cdef extern from "kernels/loops.h" nogil:
+    enum:
+        MAX_LANES "MB_MAX_LANES"
+
+    ctypedef struct Columns "mb_columns":
+        double* data
+        Py_ssize_t column, run, shrink
+
+    ctypedef struct Ladder "mb_ladder":
+        int top, pitch, period, count
+        double* u1
+        double* v1
+        double* u2
+        double* v2
+        double* plus
+        double* down
+        double* up
+        double* sign
+
+    ctypedef struct Family "mb_family":
+        int level, count
+        Columns columns, mirror
+        double mirror_sign
+
+    ctypedef struct Term "mb_term":
+        int level, count, parity, low, high
+        const ptrdiff_t* starts
+        Py_ssize_t stride
+        double gain, weight
+        double* source
+        double* term
+        double* sum
+
+    ctypedef struct Loops "mb_loops":
+        const char* name
+        void (*start)(const Ladder*, const Family*, const double*, const double*, const double*,
+                      const double*) noexcept nogil
+        void (*step)(const Ladder*, const Family*, const Columns*, const double*,
+                     const double*) noexcept nogil
+        void (*term)(const Ladder*, const Term*) noexcept nogil
+
+cdef const Loops* loops() noexcept nogil

@@ -1,0 +1,135 @@
+"""The columns with n1 = n2 = 0, from which each family grows, without factorials or 3j symbols."""
+
+from libc.math cimport sqrt
+from libc.string cimport memset
+
+from moshbrac._checks cimport NO_MEMORY, OK
+from moshbrac._ladder cimport Radial, psi_numerator, radial, repeat_row
+from moshbrac._memory cimport reserve
+from moshbrac._simd cimport MAX_LANES, loops
+from moshbrac._states cimport MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, phase, position
+
+
+cdef int build_seeds(Seeds* seeds, const Ladder* ladder, int nq, int L, double co,
+                     double si) noexcept nogil:
+    # Leaves `ready` and the table alone: they stay valid if the arguments are the same as before.
+    cdef int top = ladder.top, pitch = ladder.pitch, width = ladder.count, eps = epsilon_of(nq, L)
+    cdef int m, k, n1, p, q
+    cdef Py_ssize_t size = level_size(top, pitch) + MAX_LANES, grid = (top + 1) * width, at
+    cdef const Radial* tables = radial()
+    cdef double square = co * co + si * si, sc = si * co / square, g
+    cdef double* terms
+    cdef double* cells = reserve(&seeds.memory, 2 * size + grid * (5 + ladder.period))
+    if cells == NULL:
+        return NO_MEMORY
+    seeds.L, seeds.eps, seeds.co, seeds.si = L, eps, co, si
+    seeds.angle[0], seeds.angle[1], seeds.angle[2] = co * co / square, si * si / square, sc
+    seeds.left = cells
+    seeds.right = seeds.left + size
+    seeds.g = seeds.right + size
+    seeds.terms = seeds.g + grid
+    seeds.table = seeds.terms + 4 * grid
+
+    memset(cells, 0, 2 * size * sizeof(double))
+    for m in range(top + 1):
+        terms = seeds.terms + 4 * m * width
+        for k in range(width):
+            p, q = l1_of(m, k, eps), l2_of(m, k, L)
+            at = position(top, pitch, m, 0, k)
+            for n1 in range(top - m + 1):
+                seeds.left[at + n1 * pitch] = tables.norm[p][n1]
+                seeds.right[at + (top - m - n1) * pitch] = phase(n1) * tables.norm[q][n1]
+            g = sqrt(psi_numerator(p + q, L) / ((2 * p - 1) * (2 * q - 1))) if m else 0
+            seeds.g[m * width + k] = g
+            terms[k] = 1 / g if m else 0
+            terms[width + k] = (-sc * tables.root[2 * q + 3] / tables.root[2 * p + 1]
+                                * ladder.down[m * ladder.period + k])
+            terms[2 * width + k] = (sc * tables.root[2 * p + 3] / tables.root[2 * q + 1]
+                                    * ladder.up[m * ladder.period + k])
+            terms[3 * width + k] = sc * sc * g / ((2 * p + 1) * (2 * q + 1))
+    return OK
+
+
+cdef void climb(double* d, int last, int J, int n, double cc, double ss, double sc) noexcept nogil:
+    # d[0 .. last] up to a positive factor, from d[0] > 0 and, with b(k)^2 = k (J + 1 - k),
+    # sc (b(k) d[k-1] + b(k+1) d[k+1]) = ((n - k) cc + (n + k - J) ss) d[k].
+    cdef const double* root = &radial().root[0]
+    cdef double before = 0, following, scale
+    cdef int k, i
+    d[0] = 1
+    for k in range(last):
+        following = root[k + 1] * root[J - k]
+        d[k + 1] = ((n - k) * cc + (n + k - J) * ss) / (sc * following) * d[k]
+        if k:
+            d[k + 1] -= before / following * d[k - 1]
+        before = following
+        if abs(d[k + 1]) > 1e20:
+            scale = 1 / abs(d[k + 1])
+            for i in range(k + 2):
+                d[i] *= scale
+
+
+cdef void first_row(const Seeds* seeds, int n, double* d) noexcept nogil:
+    # G[0], a column of Wigner's d-matrix, into zeros. Each end is followed inwards, where the
+    # column grows, to the middle of its oscillating range. There the halves are matched.
+    cdef int J = seeds.L - seeds.eps, k, middle
+    cdef double cc = seeds.angle[0], ss = seeds.angle[1], sc = seeds.angle[2], scale, total = 0
+    cdef double back[MAX_QUANTA + 1]
+    # Signs are those of the coefficients of (c x + s)^n (s x - c)^(J - n).
+    cdef int cos_sign = seeds.co < 0, sin_sign = seeds.si < 0
+    if J == 0 or abs(sc) < 1e-100:
+        if cc > ss:
+            d[n] = phase(seeds.eps + cos_sign * J + J - n)
+        else:
+            d[J - n] = phase(seeds.eps + sin_sign * J)
+        return
+    middle = min(J - 1, <int>(n * cc + (J - n) * ss))
+    climb(d, middle + 1, J, n, cc, ss, sc)
+    climb(back, J - middle, J, J - n, cc, ss, -sc)
+    middle += abs(d[middle + 1]) > abs(d[middle])
+    scale = d[middle] / back[J - middle]
+    for k in range(middle + 1, J + 1):
+        d[k] = scale * back[J - k]
+    for k in range(J + 1):
+        total += d[k] * d[k]
+    scale = phase(seeds.eps + sin_sign * n + (1 - cos_sign) * (J - n)) / sqrt(total)
+    for k in range(J + 1):
+        d[k] *= scale
+
+
+cdef void build_seed(Seeds* seeds, const Ladder* ladder, int n) noexcept nogil:
+    cdef int width = ladder.count, period = ladder.period, m, k
+    cdef double* row = seeds.table + n * (ladder.top + 1) * period
+    cdef const double* terms
+    cdef const double* old
+    cdef const double* older
+    cdef double g, g_before, diagonal = seeds.angle[1] - seeds.angle[0]
+    memset(row, 0, (ladder.top + 1) * period * sizeof(double))
+    first_row(seeds, n, row)
+    repeat_row(row, ladder)
+    for m in range(1, ladder.top + 1):
+        old, older = row, row - period if m > 1 else row
+        row += period
+        terms = seeds.terms + 4 * (m - 1) * width
+        g, g_before = seeds.g[m * width + n], seeds.g[(m - 1) * width + n]
+        # At both ends of k, and for `older` at m = 1, the coefficient is zero.
+        for k in range(width):
+            row[k] = g * terms[4 * width + k] * (
+                terms[width + k] * old[max(k - 1, 0)] + terms[2 * width + k] * old[k + 1]
+                + diagonal * old[k] + g_before * terms[3 * width + k] * older[k]
+            )
+        repeat_row(row, ladder)
+    seeds.ready[n] = True
+
+
+cdef void start_column(Seeds* seeds, const Ladder* ladder, const Family* family,
+                       int n) noexcept nogil:
+    cdef double scale[MAX_LEVELS]
+    cdef int m
+    if not seeds.ready[n]:
+        build_seed(seeds, ladder, n)
+    scale[family.level] = 1
+    for m in range(family.level, 0, -1):
+        scale[m - 1] = scale[m] * (seeds.angle[2] * seeds.g[m * ladder.count + n])
+    loops().start(ladder, family, scale, seeds.table + n * (ladder.top + 1) * ladder.period,
+                  seeds.left, seeds.right)

@@ -1,0 +1,152 @@
+# State indexing: the one place that knows the order of states and where a column lies.
+#
+# With the variables of Eq. (25), a block has `width` values of N and its `level` is
+# M + n1 + n2, Eq. (26). States are ordered by M, then n1, then N. Nothing here is checked.
+
+from moshbrac._simd cimport Columns, Family
+
+cdef enum:
+    MAX_QUANTA = 200
+    MAX_LEVELS = 101
+
+
+cdef inline int epsilon_of(int nq, int L) noexcept nogil:
+    return (nq - L) & 1
+
+
+cdef inline int level_of(int nq, int L) noexcept nogil:
+    return (nq - L) >> 1
+
+
+cdef inline int width_of(int nq, int L) noexcept nogil:
+    return L - epsilon_of(nq, L) + 1
+
+
+cdef inline int nq_at(int level, int L, int eps) noexcept nogil:
+    return 2 * level + L + eps
+
+
+cdef inline int l1_of(int m, int n, int eps) noexcept nogil:
+    return m + n + eps
+
+
+cdef inline int l2_of(int m, int n, int L) noexcept nogil:
+    return m - n + L
+
+
+cdef inline int m_of(int l1, int l2, int L) noexcept nogil:
+    return (l1 + l2 - L) >> 1
+
+
+cdef inline int n_of(int l1, int l2, int L) noexcept nogil:
+    return (l1 - l2 + L) >> 1
+
+
+cdef inline double phase(int power) noexcept nogil:
+    return 1 - 2 * (power & 1)
+
+
+cdef inline Py_ssize_t position(int level, int width, int m, int n1, int n) noexcept nogil:
+    return (((m * (2 * level + 3 - m)) >> 1) + n1) * width + n
+
+
+cdef inline Py_ssize_t level_size(int level, int width) noexcept nogil:
+    return position(level, width, level + 1, 0, 0)
+
+
+cdef inline Py_ssize_t dimension(int nq, int L) noexcept nogil:
+    return level_size(level_of(nq, L), width_of(nq, L)) if L <= nq else 0
+
+
+cdef inline long long part_size(int nq, int L) noexcept nogil:
+    # Brackets in the blocks nq, nq - 2, ... of one L: also where block nq + 2 would start.
+    cdef long long total = 0
+    while nq >= L:
+        total += <long long>dimension(nq, L) * dimension(nq, L)
+        nq -= 2
+    return total
+
+
+cdef inline int part_top(int nqmax, int L, int odd, int parity) noexcept nogil:
+    # The largest even or odd nq of a table with this parity (0 for both), or -1 if it has none.
+    cdef int nq = nqmax - ((nqmax - odd) & 1)
+    return nq if parity != 2 * odd - 1 and dimension(nq, L) else -1
+
+
+cdef inline bint couples(int l1, int l2, int L) noexcept nogil:
+    return ((l1 + l2 - L) | (l1 - l2 + L) | (l2 - l1 + L)) >= 0
+
+
+cdef struct State:
+    int n1, l1, n2, l2
+
+
+cdef inline int quanta_of(const State* state) noexcept nogil:
+    return 2 * (state.n1 + state.n2) + state.l1 + state.l2
+
+
+cdef inline Py_ssize_t index_of(const State* state, int L) noexcept nogil:
+    cdef int nq = quanta_of(state)
+    return position(level_of(nq, L), width_of(nq, L), m_of(state.l1, state.l2, L), state.n1,
+                    n_of(state.l1, state.l2, L))
+
+
+# The nine quantum numbers of one bracket, in the order of the arguments.
+cdef struct Entry:
+    State row, column
+    int L
+
+
+cdef inline bint is_allowed(const Entry* entry) noexcept nogil:
+    return (quanta_of(&entry.row) == quanta_of(&entry.column)
+            and couples(entry.row.l1, entry.row.l2, entry.L)
+            and couples(entry.column.l1, entry.column.l2, entry.L))
+
+
+cdef inline Columns packed_columns(double* data, int level, int width) noexcept nogil:
+    # One family's columns, each directly after the last.
+    return Columns(data=data, column=level_size(level, width), run=(level + 1) * width,
+                   shrink=width)
+
+
+cdef inline Columns block_columns(double* rows, int first_m, int level, int width, int m,
+                                  int n) noexcept nogil:
+    # Family (m, n) in the rows of a block that begin with M = first_m. A block is symmetric,
+    # Eq. (17), so its rows are its columns.
+    cdef Py_ssize_t skipped = position(level, width, m, 0, n) - position(level, width, first_m, 0, 0)
+    cdef Columns columns = packed_columns(rows + skipped * level_size(level, width), level, width)
+    columns.column *= width
+    return columns
+
+
+cdef inline Family lone_family(Columns columns, int level, int m) noexcept nogil:
+    return Family(level=level, count=level - m + 1, columns=columns,
+                  mirror=Columns(data=NULL, column=0, run=0, shrink=0), mirror_sign=0)
+
+
+cdef inline int mirror_pairs(int width) noexcept nogil:
+    return (width + 1) // 2
+
+
+cdef inline Family block_family(double* rows, int first_m, int nq, int L, int m,
+                                int n) noexcept nogil:
+    # Exchanging the oscillators takes the column (n1, n2) of N to (n2, n1) of width - 1 - N.
+    cdef int level = level_of(nq, L), width = width_of(nq, L)
+    cdef Family family = lone_family(block_columns(rows, first_m, level, width, m, n), level, m)
+    if 2 * n + 1 != width:
+        family.mirror = block_columns(rows, first_m, level, width, m, width - 1 - n)
+        family.mirror.data += (level - m) * family.mirror.column
+        family.mirror.column = -family.mirror.column
+        family.mirror_sign = phase(epsilon_of(nq, L) + l2_of(m, n, L))
+    return family
+
+
+cdef inline Columns fortran_columns(double* brac, int pitch, int extent, int steps) noexcept nogil:
+    # The columns with N1 + N2 = steps of BRAC(NP, N1P, MP, N1, N2), of shape (pitch, extent, ...).
+    cdef Py_ssize_t slot = <Py_ssize_t>pitch * extent * extent
+    return Columns(data=brac + steps * extent * slot, column=(1 - extent) * slot,
+                   run=pitch * extent, shrink=0)
+
+
+cdef inline double* run_of(const Columns* columns, int n1, int m) noexcept nogil:
+    return columns.data + n1 * columns.column + m * columns.run - m * (m - 1) // 2 * columns.shrink

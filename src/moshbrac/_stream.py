@@ -1,0 +1,115 @@
+"""Blocks one after another, each computed from the last, in two alternating buffers."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moshbrac._block import Stepper, band
+from moshbrac._checks import flag, thread_request
+from moshbrac._memory import allocate, require
+from moshbrac._progress import Advance, progress_bar
+from moshbrac._spec import Momenta, Spec
+from moshbrac._states import block_dim, block_start, part_quanta
+from moshbrac._transform import Transform
+
+Array = NDArray[np.float64]
+
+_ADVICE = "write_table() streams in smaller pieces, and apply() needs no matrix"
+
+
+def _band_size(nq: int, L: int, first_m: int, last_m: int) -> int:
+    first, end = band(nq, L, first_m, last_m)
+    return (end - first) * block_dim(nq, L)
+
+
+def _climb(
+    spec: Spec, L: int, top: int, first_m: int, last_m: int, threads: int, buffers: list[Array]
+) -> Iterator[tuple[int, Array]]:
+    """Yield nq and the rows with first_m <= M <= last_m; the top level lands in buffers[0]."""
+    stepper = Stepper(top, L, spec.transform, spec.tol, threads, first_m, last_m)
+    for nq in part_quanta(top, L)[first_m:]:
+        turn = (top - nq) // 2 % 2
+        rows = buffers[turn][: _band_size(nq, L, first_m, last_m)]
+        stepper.step(nq, buffers[1 - turn], rows)
+        yield nq, rows
+
+
+def pieces(spec: Spec, L: int, top: int, threads: int) -> Iterator[tuple[int, Array]]:
+    """Yield one part as (offset, values), each the rows of one M of one block and only lent."""
+    size = _band_size(top, L, 0, 0)
+    what, advice = f"writing L = {L} at {top} quanta", "apply() needs no matrix"
+    require(16 * size, what, advice)
+    buffers = [allocate((size,), what, advice) for _ in range(2)]
+    for m in range(len(part_quanta(top, L))):
+        for nq, rows in _climb(spec, L, top, m, m, threads, buffers):
+            yield block_start(nq, L) + band(nq, L, m, m)[0] * block_dim(nq, L), rows
+
+
+def blocks(
+    nqmax: int,
+    transform: Transform,
+    *,
+    L: Momenta = None,
+    parity: int | None = None,
+    tol: float = 1e-12,
+    threads: int | None = None,
+    copy: bool = True,
+    progress: bool = False,
+) -> Iterator[tuple[int, int, Array]]:
+    """Compute the blocks of a table one at a time, in the memory of about two.
+
+    Parameters
+    ----------
+    nqmax, transform, L, parity, tol, threads, progress
+        As for `Table`.
+    copy : bool, optional
+        If false, each matrix is read-only and valid only until the next step, which is faster.
+
+    Yields
+    ------
+    nq, L : int
+        In ascending L; within an L, first the even and then the odd nq, each ascending. Blocks
+        without states are skipped.
+    matrix : numpy.ndarray
+        ``block(nq, L, transform)``.
+
+    Raises
+    ------
+    MemoryError
+        If the two largest blocks would not fit.
+    """
+    spec = Spec.checked(nqmax, transform, L, parity, tol)
+    requested, copy, parts = thread_request(threads), flag(copy, "copy"), spec.parts()
+    bar = progress_bar(sum(size for _, _, size in parts), progress)
+    sizes = [
+        max((block_dim(top - back, lam) ** 2 for lam, top, _ in parts if top >= back), default=0)
+        for back in (0, 2)
+    ]
+    what = f"blocks({spec.nqmax})"
+    require(8 * (sum(sizes) + copy * sizes[0]), what, _ADVICE)
+    return _blocks(spec, requested, copy, [allocate((n,), what, _ADVICE) for n in sizes], bar)
+
+
+def _blocks(
+    spec: Spec, threads: int, copy: bool, buffers: list[Array], bar: AbstractContextManager[Advance]
+) -> Iterator[tuple[int, int, Array]]:
+    with bar as advance:
+        for L, top, _ in spec.parts():
+            last_m = len(part_quanta(top, L)) - 1
+            for nq, rows in _climb(spec, L, top, 0, last_m, threads, buffers):
+                advance(rows.size)
+                yield nq, L, _hand_over(rows, nq, L, copy)
+
+
+def _hand_over(rows: Array, nq: int, L: int, copy: bool) -> Array:
+    shape = (block_dim(nq, L),) * 2
+    if not copy:
+        # Through a read-only buffer, so the flag cannot be set back: the next block grows from it.
+        return np.frombuffer(rows.data.toreadonly()).reshape(shape)
+    matrix = allocate(shape, f"a copy of the block nq = {nq}, L = {L}", "pass copy=False")
+    cells, stride = matrix.reshape(-1), 1 << 24  # in slices, between which Ctrl-C is noticed
+    for first in range(0, rows.size, stride):
+        cells[first : first + stride] = rows[first : first + stride]
+    return matrix

@@ -1,0 +1,218 @@
+"""All brackets of a range, in memory or mapped from files."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moshbrac._checks import flag, quantum_number, thread_request
+from moshbrac._directory import TableMemory
+from moshbrac._manifest import StrPath
+from moshbrac._memory import allocate
+from moshbrac._progress import progress_bar
+from moshbrac._spec import Momenta, Spec
+from moshbrac._states import block_dim, block_start
+from moshbrac._transform import Transform
+
+Array = NDArray[np.float64]
+
+
+class Table(TableMemory):
+    """All brackets up to some number of quanta, in 8 bytes each.
+
+    ``table(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)`` looks brackets up, and broadcasts like
+    `bracket`. A bracket that breaks a selection rule is exactly 0.0; an allowed one outside the
+    table raises ValueError.
+
+    Parameters
+    ----------
+    nqmax : int
+        The largest number of quanta.
+    transform : Transform
+        The change of coordinates.
+    L : int or iterable of int, optional
+        The total angular momenta; all by default.
+    parity : {1, -1}, optional
+        Only even or only odd numbers of quanta; both by default.
+    tol : float, optional
+        Bound on the absolute error of each bracket; at least 1e-13. A larger one can be faster.
+    threads : int, optional
+        As for `block`.
+    progress : bool, optional
+        Show a progress bar; needs tqdm.
+
+    Raises
+    ------
+    MemoryError
+        If the table would not fit. `blocks` and `write_table` stream it instead.
+    """
+
+    def __init__(
+        self,
+        nqmax: int,
+        transform: Transform,
+        *,
+        L: Momenta = None,
+        parity: int | None = None,
+        tol: float = 1e-12,
+        threads: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        spec = Spec.checked(nqmax, transform, L, parity, tol)
+        requested, parts = thread_request(threads), spec.parts()
+        size = sum([count for _, _, count in parts])
+        bar = progress_bar(size, progress) if flag(progress, "progress") else None
+        cells = allocate(
+            (size,),
+            f"Table({spec.nqmax})",
+            "stream it with blocks() or write_table(), or select fewer L",
+        )
+        cells.setflags(write=False)
+        arrays, first = [], 0
+        for _, _, count in parts:
+            arrays.append(cells[first : first + count])
+            first += count
+        self._adopt(spec, parts, arrays)
+        if bar is None:
+            self._fill(0, spec.nqmax, transform, spec.tol, requested, size)
+            return
+        with bar as advance:
+            for lam in sorted({lam for lam, _, _ in parts}):
+                count = sum(count for other, _, count in parts if other == lam)
+                self._fill(lam, lam, transform, spec.tol, requested, count)
+                advance(count)
+
+    def _adopt(self, spec: Spec, parts: list[tuple[int, int, int]], arrays: list[Array]) -> None:
+        self._hold(spec.nqmax, parts, arrays)
+        self._spec, self._parts, self._arrays = spec, parts, arrays
+
+    @property
+    def nqmax(self) -> int:
+        """int: The largest number of quanta."""
+        return self._spec.nqmax
+
+    @property
+    def transform(self) -> Transform:
+        """Transform: The change of coordinates."""
+        return self._spec.transform
+
+    @property
+    def L(self) -> tuple[int, ...]:
+        """tuple of int: The total angular momenta selected."""
+        return tuple(range(self.nqmax + 1)) if self._spec.L is None else self._spec.L
+
+    @property
+    def parity(self) -> int | None:
+        """int or None: +1 for even quanta only, -1 for odd, None for both."""
+        return self._spec.parity
+
+    @property
+    def tol(self) -> float:
+        """float: The bound on each bracket's absolute error."""
+        return self._spec.tol
+
+    @property
+    def size(self) -> int:
+        """int: The number of brackets held."""
+        return sum(array.size for array in self._arrays)
+
+    @property
+    def nbytes(self) -> int:
+        """int: The bytes that the brackets take."""
+        return 8 * self.size
+
+    def block(self, nq: int, L: int) -> Array:
+        """Return one block as a read-only view, which stays valid when the table is gone.
+
+        Parameters
+        ----------
+        nq, L : int
+            Total quanta and total orbital angular momentum.
+
+        Returns
+        -------
+        numpy.ndarray
+            Shape (dim, dim), ordered as ``states(nq, L)``; empty if there is no such state.
+
+        Raises
+        ------
+        ValueError
+            If the block has states but is outside the table.
+        """
+        nq, L = quantum_number(nq, "nq"), quantum_number(L, "L")
+        dim = block_dim(nq, L)
+        if dim == 0:
+            return np.frombuffer(b"").reshape(0, 0)
+        for (lam, top, _), array in zip(self._parts, self._arrays, strict=True):
+            if lam == L and nq <= top and (top - nq) % 2 == 0:
+                first = block_start(nq, L)
+                return array[first : first + dim * dim].reshape(dim, dim)
+        raise ValueError(f"the block nq = {nq}, L = {L} is outside {self!r}")
+
+    def save(self, path: StrPath, *, overwrite: bool = False) -> None:
+        """Store the table as a directory of ``.npy`` files with a manifest.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            A new or empty directory, or one that holds this table, whole or in part.
+        overwrite : bool, optional
+            As for `write_table`.
+        """
+        from moshbrac._writer import save_arrays
+
+        save_arrays(path, self._spec, self._arrays, flag(overwrite, "overwrite"))
+
+    @classmethod
+    def load(cls, path: StrPath, *, verify: bool = False) -> "Table":
+        """Map a stored table into memory. Processes that load the same files share one copy.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The directory that `save` or `write_table` wrote.
+        verify : bool, optional
+            Also read every file and compare its checksum. Sizes are always checked.
+
+        Returns
+        -------
+        Table
+
+        Raises
+        ------
+        FileNotFoundError
+            If there is no stored table at `path`.
+        ValueError
+            If it is incomplete, damaged or of a newer format.
+        """
+        from moshbrac._reader import map_table
+
+        spec, arrays = map_table(path, flag(verify, "verify"))
+        table = cls.__new__(cls)
+        table._adopt(spec, spec.parts(), arrays)
+        return table
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self._spec._asdict(), "arrays": self._arrays}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        spec = Spec.checked(*(state[key] for key in ("nqmax", "transform", "L", "parity", "tol")))
+        parts = spec.parts()
+        arrays = [np.require(array, np.float64, "CAE").view() for array in state["arrays"]]
+        if [array.shape for array in arrays] != [(size,) for _, _, size in parts]:
+            raise ValueError("the pickled table is damaged: its arrays have the wrong sizes")
+        for array in arrays:
+            array.setflags(write=False)
+        self._adopt(spec, parts, arrays)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _blank, (type(self),), self.__getstate__()
+
+    def __repr__(self) -> str:
+        nqmax, L, parity, transform, tol = self._spec
+        return f"Table({nqmax}, {transform}, L={L}, parity={parity}, tol={tol})"
+
+
+def _blank(cls: type[Table]) -> Table:
+    """Begin unpickling. Pickles name this function and Table, so both stay where they are."""
+    return cls.__new__(cls)

@@ -1,0 +1,28 @@
+from moshbrac._checks cimport OK
+
+
+# One thread's means of noticing that it should stop. Work is counted in brackets, or in what
+# takes as long.
+cdef struct Watch:
+    long* status  # shared by the threads of a job, or NULL
+    bint signals  # whether this thread runs Python's signal handlers
+    double work
+
+
+ctypedef int (*Task)(void* job, long task, int worker, Watch* watch) noexcept nogil
+
+cdef Watch python_watch() noexcept nogil
+cdef int poll(Watch* watch) noexcept nogil
+cdef int run_tasks(Task task, void* job, long tasks, int workers, Watch* watch) noexcept nogil
+cdef int useful_workers(int threads, double work) noexcept nogil
+cdef int workers_for(int requested, double work) except -1
+
+
+cdef inline Watch silent_watch() noexcept nogil:
+    return Watch(status=NULL, signals=False, work=0)
+
+
+cdef inline int tick(Watch* watch, double work) noexcept nogil:
+    # Polling takes the GIL, which another thread may keep for 5 ms: do it rarely.
+    watch.work += work
+    return OK if watch.work < 2e7 else poll(watch)

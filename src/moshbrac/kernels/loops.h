@@ -1,0 +1,70 @@
+/* The innermost vector loops. loops.c is compiled once per instruction set.
+ *
+ * A column is a sequence of runs, one per M'. A run holds its rows (n1', N') contiguously,
+ * `pitch` cells per n1', so every neighbour of a row lies at a constant offset. Nothing here is
+ * checked. docs/algorithm.md gives the formulas.
+ */
+#ifndef MOSHBRAC_LOOPS_H
+#define MOSHBRAC_LOOPS_H
+
+#include <stddef.h>
+
+#define MB_MAX_LANES 8
+
+/* Equally spaced columns. Run 1 starts `run` cells after run 0, and each later gap is `shrink`
+ * shorter. shrink == 0 marks padded storage, whose other cells may hold anything. */
+typedef struct {
+    double *data;
+    ptrdiff_t column, run, shrink;
+} mb_columns;
+
+/* Factors of the ladder operators, zero in the cells that are no state.
+ * With k the cell's place in its pitch and r its row:
+ *   u1 at r = n1,   v1 at r = n1 + M,   u2 at r = top + 1 - n2,   v2 at r = top + 1 - n2 - M
+ * hold the square roots of u = 2n and v = 2n + 2l + 1. The angular tables have one row of
+ * `period` cells per M, which repeats k cyclically so that a vector may start at any k. */
+typedef struct {
+    int top, pitch, period;
+    int count;          /* states per pitch */
+    double *u1, *v1, *u2, *v2;
+    double *plus;       /* psi+(l1, l2) */
+    double *down;       /* psi-(l1, l2 + 1) */
+    double *up;         /* psi-(l1 + 1, l2) */
+    double *sign;       /* (-1)^N, one row */
+} mb_ladder;
+
+/* The columns of one family at one level, and where their mirror images go. */
+typedef struct {
+    int level, count;
+    mb_columns columns;
+    mb_columns mirror;  /* data is NULL for none */
+    double mirror_sign; /* (-1)^(epsilon + l2) */
+} mb_family;
+
+/* One Chebyshev term for `count` vectors, `stride` apart, on the states of one l1 parity:
+ * term += gain * 2J source, then sum += weight * term. */
+typedef struct {
+    int level, count, parity;
+    int low, high;           /* only rows with low <= 2 n1 + M <= high can be nonzero */
+    const ptrdiff_t *starts; /* of the runs; multiples of MB_MAX_LANES */
+    ptrdiff_t stride;
+    double gain, weight;
+    double *source, *term, *sum;
+} mb_term;
+
+typedef struct {
+    const char *name;
+    /* The column with n1 = n2 = 0: scale[M'] * seed * left * right. */
+    void (*start)(const mb_ladder *, const mb_family *, const double *scale, const double *seed,
+                  const double *left, const double *right);
+    /* Column i = weights[i] * (T1 parent[i - 1] + T2 parent[i]); angle is cos^2, sin^2, sin cos. */
+    void (*step)(const mb_ladder *, const mb_family *, const mb_columns *parents,
+                 const double *weights, const double *angle);
+    /* The ladders are those of even and of odd N. */
+    void (*term)(const mb_ladder *ladders, const mb_term *);
+} mb_loops;
+
+/* The index-th set of loops that this CPU runs, slowest first; NULL past the last. */
+const mb_loops *mb_supported_loops(int index);
+
+#endif

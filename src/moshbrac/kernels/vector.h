@@ -1,0 +1,157 @@
+/* One small vector vocabulary for AVX-512, AVX2, and everything else.
+ *
+ * load_guarded and store_guarded touch only the lanes of their mask. load_filtered may read all
+ * lanes, and clears the others; it is the cheaper one where the hardware has no masks.
+ */
+#ifndef MOSHBRAC_VECTOR_H
+#define MOSHBRAC_VECTOR_H
+
+#include <stddef.h>
+#include <string.h>
+
+#ifdef _MSC_VER
+#define INLINE static __forceinline
+#else
+#define INLINE static inline __attribute__((always_inline))
+#endif
+
+#if defined(__x86_64__) || defined(_M_X64)
+#include <immintrin.h>
+
+/* Tiny angles fill the far rows with subnormal numbers, which x86 handles a hundred times more
+ * slowly. They are flushed to zero for the length of one loop only. */
+INLINE unsigned flush_subnormals(void)
+{
+    unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | 0x8040);
+    return mode;
+}
+INLINE void restore_mode(unsigned mode) { _mm_setcsr(mode); }
+INLINE void prefetch(const double *p) { _mm_prefetch((const char *)p, _MM_HINT_T1); }
+#else
+INLINE unsigned flush_subnormals(void) { return 0; }
+INLINE void restore_mode(unsigned mode) { (void)mode; }
+#ifdef __GNUC__
+INLINE void prefetch(const double *p) { __builtin_prefetch(p, 0, 2); }
+#else
+INLINE void prefetch(const double *p) { (void)p; }
+#endif
+#endif
+
+#if defined(MB_AVX512)
+
+#define LANES 8
+#define HAS_MASK_REGISTERS 1
+typedef __m512d vec;
+typedef __mmask8 mask;
+INLINE vec splat(double x) { return _mm512_set1_pd(x); }
+INLINE vec load(const double *p) { return _mm512_loadu_pd(p); }
+INLINE void store(double *p, vec x) { _mm512_storeu_pd(p, x); }
+INLINE vec mul(vec a, vec b) { return _mm512_mul_pd(a, b); }
+INLINE vec sub(vec a, vec b) { return _mm512_sub_pd(a, b); }
+INLINE vec madd(vec a, vec b, vec c) { return _mm512_fmadd_pd(a, b, c); }
+INLINE vec reverse(vec x)
+{
+    return _mm512_permutexvar_pd(_mm512_set_epi64(0, 1, 2, 3, 4, 5, 6, 7), x);
+}
+INLINE mask nonzero(vec x) { return _mm512_cmp_pd_mask(x, _mm512_setzero_pd(), _CMP_NEQ_OQ); }
+INLINE int bits(mask m) { return m; }
+INLINE vec load_guarded(const double *p, mask m) { return _mm512_maskz_loadu_pd(m, p); }
+INLINE vec load_filtered(const double *p, mask m) { return load_guarded(p, m); }
+INLINE void store_guarded(double *p, mask m, vec x) { _mm512_mask_storeu_pd(p, m, x); }
+
+#elif defined(MB_AVX2)
+
+#define LANES 4
+#define HAS_MASK_REGISTERS 0
+typedef __m256d vec;
+typedef __m256d mask;
+INLINE vec splat(double x) { return _mm256_set1_pd(x); }
+INLINE vec load(const double *p) { return _mm256_loadu_pd(p); }
+INLINE void store(double *p, vec x) { _mm256_storeu_pd(p, x); }
+INLINE vec mul(vec a, vec b) { return _mm256_mul_pd(a, b); }
+INLINE vec sub(vec a, vec b) { return _mm256_sub_pd(a, b); }
+INLINE vec madd(vec a, vec b, vec c) { return _mm256_fmadd_pd(a, b, c); }
+INLINE vec reverse(vec x) { return _mm256_permute4x64_pd(x, 0x1b); }
+INLINE mask nonzero(vec x) { return _mm256_cmp_pd(x, _mm256_setzero_pd(), _CMP_NEQ_OQ); }
+INLINE int bits(mask m) { return _mm256_movemask_pd(m); }
+INLINE vec load_guarded(const double *p, mask m)
+{
+    return _mm256_maskload_pd(p, _mm256_castpd_si256(m));
+}
+INLINE vec load_filtered(const double *p, mask m) { return _mm256_and_pd(load(p), m); }
+INLINE void store_guarded(double *p, mask m, vec x)
+{
+    _mm256_maskstore_pd(p, _mm256_castpd_si256(m), x);
+}
+
+#elif defined(__GNUC__) && !defined(MB_SCALAR)
+
+/* The compilers' generic vectors: SSE2 on x86-64, NEON on arm64. */
+#define LANES 2
+#define HAS_MASK_REGISTERS 0
+typedef double vec __attribute__((vector_size(16)));
+typedef long long mask __attribute__((vector_size(16)));
+INLINE vec splat(double x) { return (vec){x, x}; }
+INLINE vec load(const double *p)
+{
+    vec x;
+    memcpy(&x, p, sizeof x);
+    return x;
+}
+INLINE void store(double *p, vec x) { memcpy(p, &x, sizeof x); }
+INLINE vec mul(vec a, vec b) { return a * b; }
+INLINE vec sub(vec a, vec b) { return a - b; }
+#ifdef __aarch64__
+#include <arm_neon.h>
+INLINE vec madd(vec a, vec b, vec c)
+{
+    return (vec)vfmaq_f64((float64x2_t)c, (float64x2_t)a, (float64x2_t)b);
+}
+#else
+INLINE vec madd(vec a, vec b, vec c) { return a * b + c; }
+#endif
+INLINE vec reverse(vec x) { return (vec){x[1], x[0]}; }
+INLINE mask nonzero(vec x) { return (mask)(x != splat(0)); }
+INLINE int bits(mask m) { return (int)((m[0] & 1) | (m[1] & 2)); }
+INLINE vec load_guarded(const double *p, mask m) { return (vec){m[0] ? p[0] : 0, m[1] ? p[1] : 0}; }
+INLINE vec load_filtered(const double *p, mask m) { return (vec)((mask)load(p) & m); }
+INLINE void store_guarded(double *p, mask m, vec x)
+{
+    if (m[0]) p[0] = x[0];
+    if (m[1]) p[1] = x[1];
+}
+
+#else
+
+/* Plain C: MSVC on a CPU without AVX2. */
+#define LANES 1
+#define HAS_MASK_REGISTERS 0
+typedef double vec;
+typedef int mask;
+INLINE vec splat(double x) { return x; }
+INLINE vec load(const double *p) { return *p; }
+INLINE void store(double *p, vec x) { *p = x; }
+INLINE vec mul(vec a, vec b) { return a * b; }
+INLINE vec sub(vec a, vec b) { return a - b; }
+INLINE vec madd(vec a, vec b, vec c) { return a * b + c; }
+INLINE vec reverse(vec x) { return x; }
+INLINE mask nonzero(vec x) { return x != 0; }
+INLINE int bits(mask m) { return m; }
+INLINE vec load_guarded(const double *p, mask m) { return m ? *p : 0; }
+INLINE vec load_filtered(const double *p, mask m) { return load_guarded(p, m); }
+INLINE void store_guarded(double *p, mask m, vec x)
+{
+    if (m) *p = x;
+}
+
+#endif
+
+/* 1 in the first `count` lanes, 0 in the rest. */
+INLINE vec leading_ones(ptrdiff_t count)
+{
+    static const double ramp[16] = {1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
+    return load(ramp + 8 - (count < LANES ? count : LANES));
+}
+
+#endif

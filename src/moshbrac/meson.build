@@ -1,0 +1,74 @@
+# One source of vector loops, once per instruction set. Only these objects get the flags.
+variants = {'baseline': get_option('scalar') ? ['-DMB_SCALAR'] : []}
+dispatch_args = []
+if host_machine.cpu_family() == 'x86_64'
+  variants += {
+    'avx2': ['-DMB_AVX2'] + (is_msvc ? ['/arch:AVX2'] : ['-mavx2', '-mfma']),
+    'avx512': ['-DMB_AVX512'] + (is_msvc ? ['/arch:AVX512'] : ['-mavx512f', '-mfma']),
+  }
+  dispatch_args = ['-DMB_HAVE_X86_LOOPS']
+endif
+loops = []
+foreach name, args : variants
+  loops += static_library(
+    'loops_' + name,
+    'kernels/loops.c',
+    c_args: args,
+    gnu_symbol_visibility: 'hidden',
+  )
+endforeach
+
+checked = get_option('checked') ? 'True' : 'False'
+cython_args = [
+  '-I', meson.current_source_dir() / '..',
+  '-X', 'freethreading_compatible=True,cdivision=True,wraparound=False,auto_pickle=False',
+  '-X', f'boundscheck=@checked@,initializedcheck=@checked@',
+]
+libraries = [cc.find_library('m', required: false), dependency('threads')]
+
+modules = [
+  '_apply',
+  '_block',
+  '_bracket',
+  '_checks',
+  '_columns',
+  '_core',
+  '_directory',
+  '_entries',
+  '_families',
+  '_fortran',
+  '_growth',
+  '_ladder',
+  '_memory',
+  '_padded',
+  '_recursion',
+  '_rotation',
+  '_simd',
+  '_start',
+  '_states',
+  '_threads',
+  '_transform',
+]
+foreach name : modules
+  py.extension_module(
+    name,
+    [name + '.pyx'] + (name == '_simd' ? ['kernels/dispatch.c'] : []),
+    c_args: dispatch_args,
+    cython_args: cython_args,
+    dependencies: libraries,
+    link_with: name == '_simd' ? loops : [],
+    install: true,
+    subdir: 'moshbrac',
+  )
+endforeach
+
+py.install_sources(
+  '__init__.py',
+  '_manifest.py',
+  '_progress.py',
+  '_spec.py',
+  '_stream.py',
+  '_table.py',
+  'py.typed',
+  subdir: 'moshbrac',
+)
