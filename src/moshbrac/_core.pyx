@@ -12,6 +12,10 @@ import threading
 
 import numpy
 
+cdef extern from *:
+    # As in Fortran, the compiler may assume that this array overlaps no other argument.
+    ctypedef double* Fresh "double *__restrict"
+
 # Beyond this, (2 NQMAX + 1)! overflows.
 NQMAX_LIMIT = 84
 
@@ -40,12 +44,13 @@ cdef void coe(int nqmax, double[::1, :] bi) noexcept nogil:
             bi[m, n] = bi[m - 1, n - 1] + bi[m, n - 1]
 
 
-cdef void anl(int nqmax, double[::1] dfac, double[::1, :] a) noexcept nogil:
-    # a[l, n] = A(n, l), Eq. (19)
+cdef void anl(int nqmax, double[::1] dfac, double[::1, :] a, double[::1, :] over_a) noexcept nogil:
+    # a[l, n] = A(n, l), Eq. (19), and its reciprocal
     cdef int n, ell
     for n in range(nqmax // 2 + 1):
         for ell in range(nqmax - 2 * n + 1):
-            a[ell, n] = minus_one_to(n) / sqrt(dfac[2 * n] * dfac[2 * n + 2 * ell + 1])
+            over_a[ell, n] = minus_one_to(n) * sqrt(dfac[2 * n] * dfac[2 * n + 2 * ell + 1])
+            a[ell, n] = 1 / over_a[ell, n]
 
 
 cdef double wigmod(int j1, int j2, int j3, int m1, int m2, double[::1, :] bi) noexcept nogil:
@@ -88,7 +93,8 @@ cdef inline double psi(double x, double p, double q, double L) noexcept nogil:
 cdef void coefrec(int L, int eps, int mmax, double[::1, :] psip,
                   double[::1, :] psim) noexcept nogil:
     # psip[NP, MP] = psi+(l1', l2') for MP > 0, and psim[NP, MP] = psi-(l1', l2' + 1) for NP > 0.
-    # The other two coefficients of Eq. (20) are these at MP + 1 and at NP + 1.
+    # The other two coefficients of Eq. (20) are these at MP + 1 and at NP + 1. The rest of psip
+    # only meets zeros.
     cdef int mp, np, l1p, l2p
     for mp in range(mmax + 1):
         for np in range(L - eps + 1):
@@ -118,37 +124,46 @@ cdef void starting_brackets(int n, int m, int L, int eps, double co, double si, 
         angular *= si / co
 
 
-cdef inline void recursion_step(int n1, int n2, int k1, int k2, int mmax, int nmax, double c2,
-                                double s2, double sc, double[::1, :] psip, double[::1, :] psim,
-                                double[::1, :, :, :, :] brac) noexcept nogil:
-    # Eq. (20), from the brackets (k1, k2) to (n1, n2). Terms without a state are omitted.
-    cdef int mp, n1p, np
-    cdef double direct, braces
-    cdef bint has_n2p
+cdef inline void recursion_row(Fresh new, const double* less_n1, const double* less_n2,
+                               const double* less_l, const double* more_l, const double* psip,
+                               const double* psip_next, const double* psim, Py_ssize_t nmax,
+                               double c2, double s2, double sc) noexcept nogil:
+    # The sources have n1' - 1; n2' - 1; l1' - 1 and l2' - 1; and n1' - 1, l1' + 1, n2' - 1, l2' + 1.
+    cdef Py_ssize_t np
+    new[0] = c2 * less_n1[0] + s2 * less_n2[0] - sc * (
+        less_l[0] * psip[0] + more_l[0] * psip_next[0] - (less_n1[1] * psim[1] if nmax else 0))
+    for np in range(1, nmax):
+        new[np] = c2 * less_n1[np] + s2 * less_n2[np] - sc * (
+            less_l[np] * psip[np] + more_l[np] * psip_next[np]
+            - less_n1[np + 1] * psim[np + 1] - less_n2[np - 1] * psim[np])
+    if nmax:
+        new[nmax] = c2 * less_n1[nmax] + s2 * less_n2[nmax] - sc * (
+            less_l[nmax] * psip[nmax] + more_l[nmax] * psip_next[nmax]
+            - less_n2[nmax - 1] * psim[nmax])
+
+
+cdef void recursion_step(int n1, int n2, int k1, int k2, int mmax, int nmax, double c2, double s2,
+                         double sc, double[::1, :] psip, double[::1, :] psim, double[::1] zeros,
+                         double[::1, :, :, :, :] brac) noexcept nogil:
+    # Eq. (20), from the brackets (k1, k2) to (n1, n2). Its sources are rows over NP. A row without
+    # states is replaced by zeros, which keeps tests out of the innermost loop.
+    cdef Py_ssize_t mp, n1p
     for mp in range(mmax + 1):
         for n1p in range(mmax - mp + 1):
-            has_n2p = n1p + mp != mmax
-            for np in range(nmax + 1):
-                direct = braces = 0
-                if mp > 0:
-                    braces = brac[np, n1p, mp - 1, k1, k2] * psip[np, mp]
-                if n1p > 0:
-                    direct = c2 * brac[np, n1p - 1, mp, k1, k2]
-                    if has_n2p:
-                        braces += brac[np, n1p - 1, mp + 1, k1, k2] * psip[np, mp + 1]
-                    if np < nmax:
-                        braces -= brac[np + 1, n1p - 1, mp, k1, k2] * psim[np + 1, mp]
-                if has_n2p:
-                    direct += s2 * brac[np, n1p, mp, k1, k2]
-                    if np > 0:
-                        braces -= brac[np - 1, n1p, mp, k1, k2] * psim[np, mp]
-                brac[np, n1p, mp, n1, n2] = direct - sc * braces
+            recursion_row(
+                &brac[0, n1p, mp, n1, n2],
+                &brac[0, n1p - 1, mp, k1, k2] if n1p > 0 else &zeros[0],
+                &brac[0, n1p, mp, k1, k2] if n1p < mmax - mp else &zeros[0],
+                &brac[0, n1p, mp - 1, k1, k2] if mp > 0 else &zeros[0],
+                &brac[0, n1p - 1, mp + 1, k1, k2] if 0 < n1p < mmax - mp else &zeros[0],
+                &psip[0, mp], &psip[0, mp + 1], &psim[0, mp], nmax, c2, s2, sc,
+            )
 
 
 cdef void true_brackets(int n, int m, int L, int eps, int mmax, double[::1, :] a,
-                        double[::1, :, :, :, :] brac) noexcept nogil:
+                        double[::1, :] over_a, double[::1, :, :, :, :] brac) noexcept nogil:
     # Eq. (18)
-    cdef int n1, n2, mp, n1p, n2p, np
+    cdef Py_ssize_t n1, n2, mp, n1p, n2p, np
     cdef double a12
     for n2 in range(mmax - m + 1):
         for n1 in range(mmax - m - n2 + 1):
@@ -157,16 +172,16 @@ cdef void true_brackets(int n, int m, int L, int eps, int mmax, double[::1, :] a
                 for n1p in range(m + n1 + n2 - mp + 1):
                     n2p = m + n1 + n2 - mp - n1p
                     for np in range(L - eps + 1):
-                        brac[np, n1p, mp, n1, n2] *= a12 / (a[mp + np + eps, n1p]
-                                                            * a[mp - np + L, n2p])
+                        brac[np, n1p, mp, n1, n2] *= (a12 * over_a[mp + np + eps, n1p]
+                                                      * over_a[mp - np + L, n2p])
 
 
 @cython.final
 cdef class Tables:
     """What the Fortran saves between calls, and the (L, nqmax, co, si) that it is for."""
 
-    cdef double[::1] fac, dfac, defac
-    cdef double[::1, :] bi, a, psip, psim
+    cdef double[::1] fac, dfac, defac, zeros
+    cdef double[::1, :] bi, a, over_a, psip, psim
     cdef double[::1, :, :] fl
     cdef unsigned char[::1] has_n
     cdef int L, nqmax, eps, mmax
@@ -174,10 +189,11 @@ cdef class Tables:
     cdef readonly long long hits, misses
 
     def __cinit__(self, int nqmax):
-        self.fac, self.dfac, self.defac = numpy.empty((3, 2 * nqmax + 2))
+        self.fac, self.dfac, self.defac, self.zeros = numpy.zeros((4, 2 * nqmax + 2))
         self.bi = numpy.empty((2 * nqmax + 2, 2 * nqmax + 2), order="F")
         self.a = numpy.empty((nqmax + 1, nqmax // 2 + 1), order="F")
-        self.psip = numpy.empty((nqmax + 1, nqmax // 2 + 1), order="F")
+        self.over_a = numpy.empty((nqmax + 1, nqmax // 2 + 1), order="F")
+        self.psip = numpy.zeros((nqmax + 1, nqmax // 2 + 2), order="F")
         self.psim = numpy.empty((nqmax + 1, nqmax // 2 + 1), order="F")
         self.fl = numpy.empty((nqmax + 1, nqmax // 2 + 1, nqmax + 1), order="F")
         self.has_n = numpy.zeros(nqmax + 1, numpy.uint8)
@@ -195,7 +211,7 @@ cdef class Tables:
         self.eps, self.mmax = (nqmax - L) % 2, (nqmax - L) // 2
         arr(nqmax, self.fac, self.dfac, self.defac)
         coe(nqmax, self.bi)
-        anl(nqmax, self.dfac, self.a)
+        anl(nqmax, self.dfac, self.a, self.over_a)
         coefrec(L, self.eps, self.mmax, self.psip, self.psim)
 
     cdef void precompute_n(self, int n) noexcept nogil:
@@ -207,12 +223,13 @@ cdef class Tables:
         cdef int n1, n2, nmax = self.L - self.eps
         starting_brackets(n, m, self.L, self.eps, self.co, self.si, self.fac, self.a, self.fl, brac)
         for n2 in range(1, self.mmax - m + 1):
-            recursion_step(0, n2, 0, n2 - 1, m + n2, nmax, s2, c2, -sc, self.psip, self.psim, brac)
+            recursion_step(0, n2, 0, n2 - 1, m + n2, nmax, s2, c2, -sc, self.psip, self.psim,
+                           self.zeros, brac)
         for n2 in range(self.mmax - m + 1):
             for n1 in range(1, self.mmax - m - n2 + 1):
                 recursion_step(n1, n2, n1 - 1, n2, m + n1 + n2, nmax, c2, s2, sc, self.psip,
-                               self.psim, brac)
-        true_brackets(n, m, self.L, self.eps, self.mmax, self.a, brac)
+                               self.psim, self.zeros, brac)
+        true_brackets(n, m, self.L, self.eps, self.mmax, self.a, self.over_a, brac)
 
 
 cdef object per_thread = threading.local()

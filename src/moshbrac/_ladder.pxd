@@ -30,4 +30,4 @@ cdef inline void repeat_row(double* row, const Ladder* ladder) noexcept nogil:
 
 cdef const Radial* radial() noexcept nogil
 cdef int build_ladder(Ladder* ladder, Buffer* memory, int nq, int L, int pitch, int first,
-                      int stride) noexcept nogil
+                      int stride, double scale) noexcept nogil

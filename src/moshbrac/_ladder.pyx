@@ -33,7 +33,7 @@ cdef const Radial* radial() noexcept nogil:
 
 
 cdef int build_ladder(Ladder* ladder, Buffer* memory, int nq, int L, int pitch, int first,
-                      int stride) noexcept nogil:
+                      int stride, double scale) noexcept nogil:
     # For the blocks nq, nq - 2, ... Cell k of each pitch stands for N = first + k * stride.
     cdef int top = level_of(nq, L), eps = epsilon_of(nq, L), period = pitch + MAX_LANES
     cdef int count = (width_of(nq, L) - first + stride - 1) // stride, r, k, n, p, q
@@ -61,9 +61,9 @@ cdef int build_ladder(Ladder* ladder, Buffer* memory, int nq, int L, int pitch, 
             ladder.v1[r * pitch + k] = tables.root[2 * p + 1]
             ladder.u2[(top + 1 - r) * pitch + k] = tables.root[2 * r]
             ladder.v2[(top + 1 - r) * pitch + k] = tables.root[2 * q + 1]
-            ladder.plus[r * period + k] = psi(p + q, p, q, L)
-            ladder.down[r * period + k] = psi(p - q - 1, p, q + 1, L)
-            ladder.up[r * period + k] = psi(p - q + 1, p + 1, q, L)
+            ladder.plus[r * period + k] = scale * psi(p + q, p, q, L)
+            ladder.down[r * period + k] = scale * psi(p - q - 1, p, q + 1, L)
+            ladder.up[r * period + k] = scale * psi(p - q + 1, p + 1, q, L)
         repeat_row(ladder.plus + r * period, ladder)
         repeat_row(ladder.down + r * period, ladder)
         repeat_row(ladder.up + r * period, ladder)

@@ -9,21 +9,23 @@ from moshbrac._ladder cimport Radial, build_ladder, radial
 from moshbrac._memory cimport release, reserve
 from moshbrac._rotation cimport aim_rotor, release_rotor, rotate_columns
 from moshbrac._simd cimport loops
-from moshbrac._start cimport build_seeds, start_column
+from moshbrac._start cimport Angle, angle_of, build_seeds, start_column
 from moshbrac._states cimport (
-    MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, lone_family, nq_at, packed_columns,
+    MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, lone_family, nq_at, packed_columns, phase,
 )
 from moshbrac._threads cimport tick
 
 
 cdef int build_engine(Engine* engine, const Part* part) noexcept nogil:
     # Rebuilds the tables that all N share. The seeds of the same part are kept.
+    cdef Angle angle = angle_of(part.co, part.si)
     if not holds(engine, part):
         memset(engine.seeds.ready, 0, sizeof(engine.seeds.ready))
         aim_rotor(&engine.rotor, part.nq, part.L, part.co, part.si)
     engine.part, engine.ready = part[0], False
-    if (build_ladder(&engine.ladder, &engine.tables, part.nq, part.L, part.pitch, 0, 1) != OK
-            or build_seeds(&engine.seeds, &engine.ladder, part.nq, part.L, part.co, part.si) != OK):
+    if (build_ladder(&engine.ladder, &engine.tables, part.nq, part.L, part.pitch, 0, 1,
+                     angle.scale) != OK
+            or build_seeds(&engine.seeds, &engine.ladder, part.nq, part.L, angle) != OK):
         return NO_MEMORY
     engine.ready = True
     return OK
@@ -64,12 +66,17 @@ cdef int advance(Engine* engine, int n, const Columns* parents, const Family* fa
     cdef int restarts[MAX_LEVELS]
     cdef int count = plan_restarts(growth, nq_at(family.level, part.L, eps), part.L, m, n,
                                    part.tol, restarts)
+    cdef const Angle* angle = &engine.seeds.angle
+    cdef Family target = family[0]
+    if angle.folded:
+        target.fold_sign = phase(eps + l2 + (part.nq if angle.sc < 0 else 0))
     if steps == 0:
-        start_column(&engine.seeds, &engine.ladder, family, n)
+        start_column(&engine.seeds, &engine.ladder, &target, n)
     else:
         for n1 in range(steps + 1):
-            weights[n1] = 1 / (tables.step[l1][n1] + tables.step[l2][steps - n1])
-        loops().step(&engine.ladder, family, parents, weights, engine.seeds.angle)
+            weights[n1] = ((0.5 if angle.folded else 1)
+                           / (tables.step[l1][n1] + tables.step[l2][steps - n1]))
+        loops().step(&engine.ladder, &target, parents, weights, angle.cc, angle.ss)
     if count:
         status = rotate_columns(&engine.rotor, family, part.pitch, n, restarts, count, watch)
         if status != OK:

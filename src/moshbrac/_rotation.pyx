@@ -37,7 +37,7 @@ cdef int prepare(Rotor* rotor) noexcept nogil:
     cdef double co = rotor.co, si = rotor.si
     for odd in range(2):
         if build_ladder(&rotor.ladders[odd], &rotor.tables[odd], rotor.nq, rotor.L, pitch, odd,
-                        2) != OK:
+                        2, 1) != OK:
             return NO_MEMORY
     rotor.exchanged, rotor.sign = abs(si) > abs(co), 1
     if rotor.exchanged:
@@ -132,7 +132,7 @@ cdef int sum_series(const Rotor* rotor, const Batch* batch, int half, int low, i
         for i in range(batch.span):
             source[i + 2 * batch.span] += weights[0] * source[i]
     term.level, term.count = batch.level, batch.count
-    term.starts, term.stride = &batch.starts[0], 4 * batch.span
+    term.starts, term.stride = <ptrdiff_t*>batch.starts, 4 * batch.span
     for k in range(1, last + 1):
         term.parity = (half + k) & 1
         term.low, term.high = low - k, high + k

@@ -22,11 +22,11 @@ cdef extern from "kernels/loops.h" nogil:
     ctypedef struct Family "mb_family":
         int level, count
         Columns columns, mirror
-        double mirror_sign
+        double mirror_sign, fold_sign
 
     ctypedef struct Term "mb_term":
         int level, count, parity, low, high
-        const ptrdiff_t* starts
+        ptrdiff_t* starts
         Py_ssize_t stride
         double gain, weight
         double* source
@@ -37,8 +37,8 @@ cdef extern from "kernels/loops.h" nogil:
         const char* name
         void (*start)(const Ladder*, const Family*, const double*, const double*, const double*,
                       const double*) noexcept nogil
-        void (*step)(const Ladder*, const Family*, const Columns*, const double*,
-                     const double*) noexcept nogil
+        void (*step)(const Ladder*, const Family*, const Columns*, const double*, double,
+                     double) noexcept nogil
         void (*term)(const Ladder*, const Term*) noexcept nogil
 
 cdef const Loops* loops() noexcept nogil

@@ -1,6 +1,6 @@
 """The columns with n1 = n2 = 0, from which each family grows, without factorials or 3j symbols."""
 
-from libc.math cimport sqrt
+from libc.math cimport copysign, sqrt
 from libc.string cimport memset
 
 from moshbrac._checks cimport NO_MEMORY, OK
@@ -10,20 +10,27 @@ from moshbrac._simd cimport MAX_LANES, loops
 from moshbrac._states cimport MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, phase, position
 
 
-cdef int build_seeds(Seeds* seeds, const Ladder* ladder, int nq, int L, double co,
-                     double si) noexcept nogil:
+cdef Angle angle_of(double co, double si) noexcept nogil:
+    cdef double square = co * co + si * si, sc = si * co / square
+    if abs(abs(co) - abs(si)) < 2e-16:  # cos(pi/4) and sin(pi/4) differ in the last bit
+        sc = copysign(0.5, sc)
+        return Angle(co=co, si=si, cc=0.5, ss=0.5, sc=sc, folded=True, scale=2 * sc)
+    return Angle(co=co, si=si, cc=co * co / square, ss=si * si / square, sc=sc, folded=False,
+                 scale=sc)
+
+
+cdef int build_seeds(Seeds* seeds, const Ladder* ladder, int nq, int L, Angle angle) noexcept nogil:
     # Leaves `ready` and the table alone: they stay valid if the arguments are the same as before.
     cdef int top = ladder.top, pitch = ladder.pitch, width = ladder.count, eps = epsilon_of(nq, L)
     cdef int m, k, n1, p, q
     cdef Py_ssize_t size = level_size(top, pitch) + MAX_LANES, grid = (top + 1) * width, at
     cdef const Radial* tables = radial()
-    cdef double square = co * co + si * si, sc = si * co / square, g
+    cdef double share = 0.5 if angle.folded else 1, g  # sin cos over the ladder's scale
     cdef double* terms
     cdef double* cells = reserve(&seeds.memory, 2 * size + grid * (5 + ladder.period))
     if cells == NULL:
         return NO_MEMORY
-    seeds.L, seeds.eps, seeds.co, seeds.si = L, eps, co, si
-    seeds.angle[0], seeds.angle[1], seeds.angle[2] = co * co / square, si * si / square, sc
+    seeds.L, seeds.eps, seeds.angle = L, eps, angle
     seeds.left = cells
     seeds.right = seeds.left + size
     seeds.g = seeds.right + size
@@ -42,11 +49,11 @@ cdef int build_seeds(Seeds* seeds, const Ladder* ladder, int nq, int L, double c
             g = sqrt(psi_numerator(p + q, L) / ((2 * p - 1) * (2 * q - 1))) if m else 0
             seeds.g[m * width + k] = g
             terms[k] = 1 / g if m else 0
-            terms[width + k] = (-sc * tables.root[2 * q + 3] / tables.root[2 * p + 1]
+            terms[width + k] = (-share * tables.root[2 * q + 3] / tables.root[2 * p + 1]
                                 * ladder.down[m * ladder.period + k])
-            terms[2 * width + k] = (sc * tables.root[2 * p + 3] / tables.root[2 * q + 1]
+            terms[2 * width + k] = (share * tables.root[2 * p + 3] / tables.root[2 * q + 1]
                                     * ladder.up[m * ladder.period + k])
-            terms[3 * width + k] = sc * sc * g / ((2 * p + 1) * (2 * q + 1))
+            terms[3 * width + k] = angle.sc * angle.sc * g / ((2 * p + 1) * (2 * q + 1))
     return OK
 
 
@@ -73,10 +80,10 @@ cdef void first_row(const Seeds* seeds, int n, double* d) noexcept nogil:
     # G[0], a column of Wigner's d-matrix, into zeros. Each end is followed inwards, where the
     # column grows, to the middle of its oscillating range. There the halves are matched.
     cdef int J = seeds.L - seeds.eps, k, middle
-    cdef double cc = seeds.angle[0], ss = seeds.angle[1], sc = seeds.angle[2], scale, total = 0
+    cdef double cc = seeds.angle.cc, ss = seeds.angle.ss, sc = seeds.angle.sc, scale, total = 0
     cdef double back[MAX_QUANTA + 1]
     # Signs are those of the coefficients of (c x + s)^n (s x - c)^(J - n).
-    cdef int cos_sign = seeds.co < 0, sin_sign = seeds.si < 0
+    cdef int cos_sign = seeds.angle.co < 0, sin_sign = seeds.angle.si < 0
     if J == 0 or abs(sc) < 1e-100:
         if cc > ss:
             d[n] = phase(seeds.eps + cos_sign * J + J - n)
@@ -103,7 +110,7 @@ cdef void build_seed(Seeds* seeds, const Ladder* ladder, int n) noexcept nogil:
     cdef const double* terms
     cdef const double* old
     cdef const double* older
-    cdef double g, g_before, diagonal = seeds.angle[1] - seeds.angle[0]
+    cdef double g, g_before, diagonal = seeds.angle.ss - seeds.angle.cc
     memset(row, 0, (ladder.top + 1) * period * sizeof(double))
     first_row(seeds, n, row)
     repeat_row(row, ladder)
@@ -130,6 +137,6 @@ cdef void start_column(Seeds* seeds, const Ladder* ladder, const Family* family,
         build_seed(seeds, ladder, n)
     scale[family.level] = 1
     for m in range(family.level, 0, -1):
-        scale[m - 1] = scale[m] * (seeds.angle[2] * seeds.g[m * ladder.count + n])
+        scale[m - 1] = scale[m] * (seeds.angle.sc * seeds.g[m * ladder.count + n])
     loops().start(ladder, family, scale, seeds.table + n * (ladder.top + 1) * ladder.period,
                   seeds.left, seeds.right)

@@ -4,7 +4,7 @@ dispatch_args = []
 if host_machine.cpu_family() == 'x86_64'
   variants += {
     'avx2': ['-DMB_AVX2'] + (is_msvc ? ['/arch:AVX2'] : ['-mavx2', '-mfma']),
-    'avx512': ['-DMB_AVX512'] + (is_msvc ? ['/arch:AVX512'] : ['-mavx512f', '-mfma']),
+    'avx512': ['-DMB_AVX512'] + (is_msvc ? ['/arch:AVX512'] : ['-mavx512f', '-mavx512dq', '-mfma']),
   }
   dispatch_args = ['-DMB_HAVE_X86_LOOPS']
 endif

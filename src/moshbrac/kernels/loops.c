@@ -2,230 +2,341 @@
 #include "loops.h"
 #include "vector.h"
 
-#define ALL_LANES ((1 << LANES) - 1)
-
 /* Columns that share one vector of coefficients. More would overflow the L1 cache. */
-#ifndef GROUP
-#define GROUP 12
-#endif
+#define GROUP 16
 
 /* The place of a vector's first lane within its pitch, one vector later. */
-INLINE int next_phase(int phase, int advance, int pitch)
+INLINE ptrdiff_t next_phase(ptrdiff_t phase, ptrdiff_t advance, ptrdiff_t pitch)
 {
     phase += advance;
     return phase >= pitch ? phase - pitch : phase;
 }
 
-/* Where one vector of rows goes, in a column and in its mirror image. The image of a run is the
- * run reversed, with signs. */
+/* The copies of each computed value that are stored with it. Both symmetries reverse a run: the
+ * mirror image lies in another column, the fold in the second half of the same run. */
+enum { MIRRORED = 1, FOLDED = 2 };
+
+/* One run of some columns of a family. */
+typedef struct {
+    double *cells, *images;
+    ptrdiff_t cell_stride, image_stride;
+    ptrdiff_t length;   /* up to the last state */
+    ptrdiff_t computed; /* all of it, or the half that is folded */
+    ptrdiff_t ahead;    /* to the next run, which is prefetched */
+    double image_sign, fold_sign, image_fold_sign;
+    const double *signs;
+} target;
+
+INLINE target first_run(const mb_ladder *ladder, const mb_family *family, int column, int copies)
+{
+    target t;
+    t.cell_stride = family->columns.column;
+    t.image_stride = family->mirror.column;
+    t.cells = family->columns.data + column * t.cell_stride;
+    t.images = copies & MIRRORED ? family->mirror.data + column * t.image_stride : NULL;
+    t.length = (ptrdiff_t)family->level * ladder->pitch + ladder->count;
+    t.computed = copies & FOLDED ? (t.length + 1) / 2 : t.length;
+    t.ahead = family->columns.run;
+    t.image_sign = family->mirror_sign;
+    t.fold_sign = family->fold_sign;
+    t.image_fold_sign = ladder->count & 1 ? t.fold_sign : -t.fold_sign;
+    t.signs = ladder->sign;
+    return t;
+}
+
+INLINE void next_run(target *t, const mb_ladder *ladder, const mb_family *family, int copies)
+{
+    t->cells += t->ahead;
+    if (copies & MIRRORED) t->images += t->ahead;
+    t->ahead -= family->columns.shrink;
+    t->length -= ladder->pitch;
+    t->computed = copies & FOLDED ? (t->length + 1) / 2 : t->length;
+    t->image_sign = -t->image_sign;
+}
+
+/* Where one vector of rows goes. */
 typedef struct {
     double *cell, *image;
-    mask lanes, image_lanes;
-    vec image_sign;
-    int whole;
+    ptrdiff_t back, ahead; /* back leads from a vector to its reverse */
+    mask lanes, back_lanes;
+    vec image_sign, fold_sign, image_fold_sign;
 } outlet;
 
-INLINE outlet make_outlet(const mb_ladder *ladder, const mb_family *family, int m, ptrdiff_t run,
-                          ptrdiff_t length, ptrdiff_t j, int phase, vec states, int mirrored)
+INLINE outlet make_outlet(const target *t, ptrdiff_t j, ptrdiff_t phase, vec states, int copies)
 {
     outlet out;
-    out.cell = family->columns.data + run + j;
-    out.lanes = out.image_lanes = nonzero(states);
-    out.whole = !HAS_MASK_REGISTERS && bits(out.lanes) == ALL_LANES;
-    out.image = NULL;
-    out.image_sign = states;
-    if (mirrored) {
-        double sign = m & 1 ? -family->mirror_sign : family->mirror_sign;
-        out.image = family->mirror.data + run + length - j - LANES;
-        out.image_lanes = nonzero(reverse(states));
-        out.image_sign = mul(splat(sign), load(ladder->sign + phase));
-    }
+    out.cell = t->cells + j;
+    out.image = copies & MIRRORED ? t->images + j : NULL;
+    out.back = t->length - 2 * j - LANES;
+    out.ahead = t->ahead;
+    out.lanes = nonzero(states);
+    out.back_lanes = nonzero(reverse(states));
+    const vec sign = mul(splat(t->image_sign), load(t->signs + phase));
+    out.image_sign = reverse(sign);
+    out.fold_sign = splat(t->fold_sign);
+    out.image_fold_sign = mul(splat(t->image_fold_sign), sign);
     return out;
 }
 
-INLINE void emit(const outlet *out, vec x, int mirrored)
+INLINE void put(double *p, mask lanes, vec x, int whole)
 {
-    if (out->whole) store(out->cell, x);
-    else store_guarded(out->cell, out->lanes, x);
-    if (mirrored) {
-        vec image = reverse(mul(x, out->image_sign));
-        if (out->whole) store(out->image, image);
-        else store_guarded(out->image, out->image_lanes, image);
+    if (whole) store(p, x);
+    else store_guarded(p, lanes, x);
+}
+
+/* Stores to so many places miss the caches one at a time, unless they are asked for early: the
+ * next run into L2, and the next vectors into L1. */
+INLINE void anticipate(const double *p, ptrdiff_t ahead, ptrdiff_t direction)
+{
+    prefetch_far(p + ahead);
+    prefetch_near(p + 4 + 16 * direction);
+}
+
+INLINE void emit(const outlet *out, vec x, int copies, int whole)
+{
+    const vec reversed = reverse(x);
+    if (copies & FOLDED) {
+        anticipate(out->cell + out->back, out->ahead, -1);
+        put(out->cell + out->back, out->back_lanes, mul(reversed, out->fold_sign), whole);
     }
+    anticipate(out->cell, out->ahead, 1);
+    put(out->cell, out->lanes, x, whole);
+    if (copies == (MIRRORED | FOLDED)) {
+        anticipate(out->image, out->ahead, 1);
+        put(out->image, out->lanes, mul(x, out->image_fold_sign), whole);
+    }
+    if (copies & MIRRORED) {
+        anticipate(out->image + out->back, out->ahead, -1);
+        put(out->image + out->back, out->back_lanes, mul(reversed, out->image_sign), whole);
+    }
+}
+
+INLINE int copies_of(const mb_family *family)
+{
+    return (family->mirror.data ? MIRRORED : 0) | (family->fold_sign != 0 ? FOLDED : 0);
 }
 
 static void start(const mb_ladder *ladder, const mb_family *family, const double *scale,
                   const double *seed, const double *left, const double *right)
 {
-    const int pitch = ladder->pitch, advance = LANES % pitch, level = family->level;
-    const int mirrored = family->mirror.data != NULL;
+    const ptrdiff_t pitch = ladder->pitch, advance = LANES % ladder->pitch;
+    const int level = family->level, copies = copies_of(family);
+    const double *const v1 = ladder->v1;
     const unsigned mode = flush_subnormals();
-    ptrdiff_t run = 0, gap = family->columns.run;
-    right += (ptrdiff_t)(ladder->top - level) * pitch;
+    target t = first_run(ladder, family, 0, copies);
+    right += (ladder->top - level) * pitch;
     for (int m = 0; m <= level; m++) {
-        const ptrdiff_t length = (ptrdiff_t)(level - m + 1) * pitch;
-        int phase = 0;
-        for (ptrdiff_t j = 0; j < length; j += LANES) {
-            vec states = mul(load(ladder->v1 + j), leading_ones(length - j));
-            outlet out = make_outlet(ladder, family, m, run, length, j, phase, states, mirrored);
+        const vec factor = splat(scale[m]);
+        for (ptrdiff_t j = 0, phase = 0; j < t.computed; j += LANES) {
+            const vec states = mul(load(v1 + j), leading_ones(t.computed - j));
+            const outlet out = make_outlet(&t, j, phase, states, copies);
             /* The huge factor meets the tiny ones one at a time, so nothing underflows early. */
-            vec x = mul(mul(mul(splat(scale[m]), load(left + j)), load(right + j)),
-                        load(seed + phase));
-            prefetch(out.cell + gap);
-            if (mirrored) prefetch(family->mirror.data + run + gap + j);
-            emit(&out, x, mirrored);
+            const vec x = mul(mul(mul(factor, load(left + j)), load(right + j)), load(seed + phase));
+            emit(&out, x, copies, is_whole(out.lanes));
             phase = next_phase(phase, advance, pitch);
         }
         seed += ladder->period;
-        left += (ptrdiff_t)(ladder->top - m + 1) * pitch;
-        right += (ptrdiff_t)(ladder->top - m + 1) * pitch;
-        run += gap;
-        gap -= family->columns.shrink;
+        left += (ladder->top - m + 1) * pitch;
+        right += (ladder->top - m + 1) * pitch;
+        next_run(&t, ladder, family, copies);
     }
     restore_mode(mode);
 }
 
 /* A term with no source state has coefficient zero, but its cell is still read. How safely:
  * PLAIN inside a packed column, FILTERED where the cell may hold NaN, GUARDED where it may lie
- * outside the column. */
+ * outside the array or in another thread's column. */
 enum { PLAIN, FILTERED, GUARDED };
 
-INLINE vec fetch(const double *p, mask lanes, int care)
+/* One of the six terms of T1 and T2, for one vector of rows. */
+typedef struct {
+    vec factor;
+    mask lanes;
+} coupling;
+
+INLINE coupling couple(vec factor)
 {
-    if (care == PLAIN) return load(p);
-    return care == FILTERED ? load_filtered(p, lanes) : load_guarded(p, lanes);
+    coupling c = {factor, nonzero(factor)};
+    return c;
 }
 
-/* One vector of rows of T1 and T2, and the offsets of its six sources. */
+INLINE vec times(coupling c, const double *p, int care)
+{
+    if (care == FILTERED) return mul_filtered(c.factor, p, c.lanes);
+    return mul(c.factor, care == PLAIN ? load(p) : load_guarded(p, c.lanes));
+}
+
+INLINE vec add_times(vec sum, coupling c, const double *p, int care)
+{
+    if (care == FILTERED) return madd_filtered(c.factor, p, c.lanes, sum);
+    return madd(c.factor, care == PLAIN ? load(p) : load_guarded(p, c.lanes), sum);
+}
+
+/* One run of a group of columns, and all that the loop over its rows needs. */
 typedef struct {
-    vec p1_cc, p1_ss, p2_cc, p2_ss, x_below, x_above, x_up, x_down;
-    mask has_p1, has_p2, has_below, has_above, has_up, has_down;
-    ptrdiff_t pitch, below, above;
+    target children;
+    const double *parents, *weights, *u1, *v1, *u2, *v2, *plus, *up, *down;
+    ptrdiff_t parent_stride, pitch, period, advance, below, above;
+    int count;   /* parents */
+    int opening; /* whether the first parent's first child belongs to this group */
+    int closing; /* whether the last parent's second child does */
+    double cc, ss;
+} job;
+
+typedef struct {
+    coupling p1, p2, below, above, up, down;
+    vec cc, ss;
 } operators;
 
-/* Returns carry + T2 parent, and leaves T1 parent in carry. */
-INLINE vec descend(const operators *op, const double *parent, vec *carry, int care)
+/* Returns carry + T2 parent, and leaves T1 parent in carry. With equal masses both are doubled. */
+INLINE vec descend(const operators *op, const job *run, const double *parent, vec *carry, int care,
+                   int copies)
 {
-    vec x1 = fetch(parent - op->pitch, op->has_p1, care);
-    vec x2 = fetch(parent, op->has_p2, care);
-    vec x = mul(op->x_above, fetch(parent + op->above, op->has_above, care));
-    x = madd(op->x_up, fetch(parent - op->pitch + 1, op->has_up, care), x);
-    x = madd(op->x_down, fetch(parent - 1, op->has_down, care), x);
-    x = madd(op->x_below, fetch(parent + op->below, op->has_below, care), x);
-    vec child = madd(op->p1_ss, x1, madd(op->p2_cc, x2, sub(*carry, x)));
-    *carry = madd(op->p1_cc, x1, madd(op->p2_ss, x2, x));
-    return child;
+    const double *before = parent - run->pitch;
+    vec x = times(op->above, parent + run->above, care);
+    x = add_times(x, op->up, before + 1, care);
+    x = add_times(x, op->down, parent - 1, care);
+    x = add_times(x, op->below, parent + run->below, care);
+    const vec p1 = times(op->p1, before, care);
+    vec child;
+    if (copies & FOLDED) {
+        const vec both = add_times(p1, op->p2, parent, care);
+        child = add(*carry, both);
+        *carry = add(both, x);
+    } else {
+        const vec p2 = times(op->p2, parent, care);
+        child = madd(op->ss, p1, madd(op->cc, p2, *carry));
+        *carry = madd(op->cc, p1, madd(op->ss, p2, x));
+    }
+    return sub(child, x);
 }
 
-typedef struct {
-    int first, last; /* the parents first .. last - 1 give the children of the same index */
-    int closing;     /* whether child `last`, which has the one parent last - 1, is the final one */
-    ptrdiff_t parent_stride, child_stride, image_stride;
-    ptrdiff_t parent_ahead, child_ahead, image_ahead; /* from this vector to the next run's */
-    const double *weights;
-} group;
-
-INLINE void descend_group(const operators *op, const group *g, const double *parent, outlet out,
-                          int care, int mirrored)
+INLINE void step_rows(const operators *op, const job *run, const double *parent, outlet out,
+                      int care, int copies, int whole)
 {
-    vec carry = splat(0);
-    parent += g->first * g->parent_stride;
-    out.cell += g->first * g->child_stride;
-    if (mirrored) out.image += g->first * g->image_stride;
-    if (g->first > 0) descend(op, parent - g->parent_stride, &carry, care);
-    for (int i = g->first; i < g->last; i++) {
-        if (mirrored) prefetch(parent + g->parent_ahead);
-        prefetch(out.cell + g->child_ahead);
-        if (mirrored) prefetch(out.image + g->image_ahead);
-        emit(&out, mul(splat(g->weights[i]), descend(op, parent, &carry, care)), mirrored);
-        parent += g->parent_stride;
-        out.cell += g->child_stride;
-        if (mirrored) out.image += g->image_stride;
+    const double *weight = run->weights, *const end = weight + run->count;
+    vec carry = splat(0), child = descend(op, run, parent, &carry, care, copies);
+    if (run->opening) emit(&out, mul(splat(*weight), child), copies, whole);
+    for (;;) {
+        if (copies & MIRRORED) anticipate(parent + run->above, out.ahead, 1);
+        parent += run->parent_stride;
+        out.cell += run->children.cell_stride;
+        if (copies & MIRRORED) out.image += run->children.image_stride;
+        if (++weight == end) break;
+        child = descend(op, run, parent, &carry, care, copies);
+        emit(&out, mul(splat(*weight), child), copies, whole);
     }
-    if (g->closing) {
-        prefetch(out.cell + g->child_ahead);
-        if (mirrored) prefetch(out.image + g->image_ahead);
-        emit(&out, mul(splat(g->weights[g->last]), carry), mirrored);
-    }
+    if (run->closing) emit(&out, mul(splat(*weight), carry), copies, whole);
 }
 
-INLINE void step_group(const mb_ladder *ladder, const mb_family *family, const mb_columns *parents,
-                       group g, const double *angle, int inner_care, int mirrored)
+INLINE void step_run(const job *given, int care, int copies)
 {
-    const int pitch = ladder->pitch, advance = LANES % pitch, level = family->level;
-    const vec cc = splat(angle[0]), ss = splat(angle[1]), sc = splat(angle[2]);
-    const ptrdiff_t parent_end = level * parents->run - level * (level - 1) / 2 * parents->shrink;
-    const double *v2s = ladder->v2 + (ptrdiff_t)(ladder->top + 1 - level) * pitch;
-    ptrdiff_t run = 0, gap = family->columns.run, parent_run = 0, parent_gap = parents->run;
+    /* A copy, which the compiler knows that no vector store changes. */
+    const job copy = *given, *const run = &copy;
     operators op;
-    op.pitch = pitch;
-    op.below = 0;
-    for (int m = 0; m <= level; m++) {
-        const ptrdiff_t length = (ptrdiff_t)(level - m + 1) * pitch, row = m * ladder->period;
-        const double *v1s = ladder->v1 + m * pitch;
-        const double *u2s = ladder->u2 + (ptrdiff_t)(ladder->top + 1 - level + m) * pitch;
-        int phase = 0;
-        op.above = parent_gap - pitch;
-        g.parent_ahead = 2 * parent_gap - pitch;
-        g.child_ahead = gap;
-        for (ptrdiff_t j = 0; j < length; j += LANES, phase = next_phase(phase, advance, pitch)) {
-            if (inner_care != PLAIN && phase >= ladder->count && phase + LANES <= pitch) continue;
-            const vec inside = leading_ones(length - j);
-            const vec u1 = mul(load(ladder->u1 + j), inside), v1 = mul(load(v1s + j), inside);
-            const vec u2 = mul(load(u2s + j), inside), v2 = load(v2s + j);
-            const vec p1 = mul(u1, v1), p2 = mul(u2, v2), su1 = mul(sc, u1), sv1 = mul(sc, v1);
-            op.p1_cc = mul(cc, p1);
-            op.p1_ss = mul(ss, p1);
-            op.p2_cc = mul(cc, p2);
-            op.p2_ss = mul(ss, p2);
-            op.x_below = mul(mul(sv1, v2), load(ladder->plus + row + phase));
-            op.x_above = mul(mul(su1, u2), load(ladder->plus + row + ladder->period + phase));
-            op.x_up = mul(mul(su1, v2), load(ladder->up + row + phase));
-            op.x_down = mul(mul(sv1, u2), load(ladder->down + row + phase));
-            op.has_p1 = nonzero(p1);
-            op.has_p2 = nonzero(p2);
-            op.has_below = nonzero(op.x_below);
-            op.has_above = nonzero(op.x_above);
-            op.has_up = nonzero(op.x_up);
-            op.has_down = nonzero(op.x_down);
-            g.image_ahead = gap - length + 2 * j + LANES;
-
-            const outlet out = make_outlet(ladder, family, m, run, length, j, phase, v1, mirrored);
-            const ptrdiff_t at = parent_run + j;
-            if (HAS_MASK_REGISTERS || at < pitch || at + parent_gap + LANES > parent_end)
-                descend_group(&op, &g, parents->data + at, out, GUARDED, mirrored);
-            else
-                descend_group(&op, &g, parents->data + at, out, inner_care, mirrored);
+    op.cc = splat(run->cc);
+    op.ss = splat(run->ss);
+    for (ptrdiff_t j = 0, phase = 0; j < run->children.computed; j += LANES) {
+        vec u1 = load(run->u1 + j), v1 = load(run->v1 + j), u2 = load(run->u2 + j);
+        const vec v2 = load(run->v2 + j);
+        if (j + LANES > run->children.computed) {
+            const vec inside = leading_ones(run->children.computed - j);
+            u1 = mul(u1, inside), v1 = mul(v1, inside), u2 = mul(u2, inside);
         }
-        run += gap;
-        gap -= family->columns.shrink;
-        op.below = -parent_gap;
-        parent_run += parent_gap;
-        parent_gap -= parents->shrink;
+        op.p1 = couple(mul(u1, v1));
+        op.p2 = couple(mul(u2, v2));
+        op.below = couple(mul(mul(v1, v2), load(run->plus + phase)));
+        op.above = couple(mul(mul(u1, u2), load(run->plus + run->period + phase)));
+        op.up = couple(mul(mul(u1, v2), load(run->up + phase)));
+        op.down = couple(mul(mul(v1, u2), load(run->down + phase)));
+        const outlet out = make_outlet(&run->children, j, phase, v1, copies);
+        if (care == FILTERED && copies & FOLDED) {
+            /* n2' > 0 all through the first half of a run, which saves three mask registers. */
+            op.p2.lanes = op.below.lanes = out.lanes;
+            op.above.lanes = op.p1.lanes;
+        }
+        if (is_whole(out.lanes)) step_rows(&op, run, run->parents + j, out, care, copies, 1);
+        else if (care != FILTERED || bits(out.lanes))
+            step_rows(&op, run, run->parents + j, out, care, copies, 0);
+        phase = next_phase(phase, run->advance, run->pitch);
     }
+}
+
+/* Separate functions, so that each variant has all the registers to itself. */
+#define VARIANT(care, copies) \
+    NOINLINE void step_run_##care##copies(const job *run) { step_run(run, care, copies); }
+VARIANT(PLAIN, 0) VARIANT(PLAIN, 1) VARIANT(PLAIN, 2) VARIANT(PLAIN, 3)
+VARIANT(GUARDED, 0) VARIANT(GUARDED, 1) VARIANT(GUARDED, 2) VARIANT(GUARDED, 3)
+VARIANT(FILTERED, 0) VARIANT(FILTERED, 2)
+
+static void (*const variants[3][4])(const job *) = {
+    {step_run_PLAIN0, step_run_PLAIN1, step_run_PLAIN2, step_run_PLAIN3},
+    {step_run_FILTERED0, NULL, step_run_FILTERED2, NULL}, /* padded arrays have no mirror */
+    {step_run_GUARDED0, step_run_GUARDED1, step_run_GUARDED2, step_run_GUARDED3},
+};
+
+/* No earlier run has asked for these. */
+INLINE void request_first_runs(const job *run, const double *parents, int copies)
+{
+    const target *t = &run->children;
+    for (int i = 0; i <= run->count; i++)
+        for (ptrdiff_t j = 0; j < t->length; j += 8) {
+            prefetch_far(t->cells + i * t->cell_stride + j);
+            if (copies & MIRRORED) {
+                prefetch_far(t->images + i * t->image_stride + j);
+                prefetch_far(parents + i * run->parent_stride + j);
+            }
+        }
 }
 
 static void step(const mb_ladder *ladder, const mb_family *family, const mb_columns *parents,
-                 const double *weights, const double *angle)
+                 const double *weights, double cc, double ss)
 {
-    /* Copies, which the compiler knows that no store changes. */
-    const mb_ladder tables = *ladder;
-    const mb_family children = *family;
-    const mb_columns sources = *parents;
-    const int count = children.count - 1, groups = (count + GROUP - 1) / GROUP;
+    const int level = family->level, copies = copies_of(family), count = family->count - 1;
+    const int groups = (count + GROUP - 1) / GROUP;
+    const ptrdiff_t pitch = ladder->pitch, top = ladder->top + 1 - level;
+    const ptrdiff_t size = level * parents->run - level * (level - 1) / 2 * parents->shrink;
     const unsigned mode = flush_subnormals();
-    group g = {0};
-    g.parent_stride = sources.column;
-    g.child_stride = children.columns.column;
-    g.image_stride = children.mirror.column;
-    g.weights = weights;
-    for (int k = 1; k <= groups; k++) {
-        g.first = g.last;
-        g.last = count * k / groups;
-        g.closing = k == groups;
-        if (sources.shrink == 0) step_group(&tables, &children, &sources, g, angle, FILTERED, 0);
-        else if (children.mirror.data) step_group(&tables, &children, &sources, g, angle, PLAIN, 1);
-        else step_group(&tables, &children, &sources, g, angle, PLAIN, 0);
+    job run;
+    run.parent_stride = parents->column;
+    run.pitch = pitch;
+    run.period = ladder->period;
+    run.advance = LANES % ladder->pitch;
+    run.u1 = ladder->u1;
+    run.v2 = ladder->v2 + top * pitch;
+    run.cc = cc;
+    run.ss = ss;
+    for (int k = 0, last = 0; k < groups; k++) {
+        /* Neighbouring groups share a parent. */
+        const int first = k ? last - 1 : 0;
+        ptrdiff_t at = 0, gap = parents->run;
+        run.opening = k == 0;
+        run.closing = k + 1 == groups;
+        last = run.closing ? count : count * (k + 1) / groups;
+        run.count = last - first;
+        run.weights = weights + first;
+        run.children = first_run(ladder, family, first, copies);
+        run.below = 0;
+        request_first_runs(&run, parents->data + first * parents->column, copies);
+        for (int m = 0; m <= level; m++) {
+            /* In a padded array only the starting column lies near an end. The last run
+             * is the one that has n2' = 0 in its first half. */
+            const int at_edge = parents->shrink == 0
+                ? count == 1 || m == level
+                : m == 0 || at + gap + run.children.computed + LANES > size;
+            run.parents = parents->data + first * parents->column + at;
+            run.above = gap - pitch;
+            run.v1 = ladder->v1 + m * pitch;
+            run.u2 = ladder->u2 + (top + m) * pitch;
+            run.plus = ladder->plus + m * run.period;
+            run.up = ladder->up + m * run.period;
+            run.down = ladder->down + m * run.period;
+            variants[at_edge ? GUARDED : parents->shrink == 0 ? FILTERED : PLAIN][copies](&run);
+            next_run(&run.children, ladder, family, copies);
+            run.below = -gap;
+            at += gap;
+            gap -= parents->shrink;
+        }
     }
     restore_mode(mode);
 }
@@ -250,7 +361,7 @@ static void term(const mb_ladder *ladders, const mb_term *job)
         const double *u2s = ladder.u2 + (ptrdiff_t)(ladder.top + 1 - t.level + m) * pitch;
         const double *v2s = ladder.v2 + (ptrdiff_t)(ladder.top + 1 - t.level) * pitch;
         ptrdiff_t j = first_row * pitch / LANES * LANES;
-        int phase = j ? (int)j % pitch : 0;
+        ptrdiff_t phase = j ? (int)j % pitch : 0;
         for (; j < end; j += LANES, phase = next_phase(phase, advance, pitch)) {
             /* w and z are u and v at n + 1. */
             const vec gain = mul(splat(t.gain), leading_ones(length - j));

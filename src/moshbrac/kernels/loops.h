@@ -27,7 +27,7 @@ typedef struct {
     int top, pitch, period;
     int count;          /* states per pitch */
     double *u1, *v1, *u2, *v2;
-    double *plus;       /* psi+(l1, l2) */
+    double *plus;       /* psi+(l1, l2), like the next two times a scale */
     double *down;       /* psi-(l1, l2 + 1) */
     double *up;         /* psi-(l1 + 1, l2) */
     double *sign;       /* (-1)^N, one row */
@@ -39,6 +39,7 @@ typedef struct {
     mb_columns columns;
     mb_columns mirror;  /* data is NULL for none */
     double mirror_sign; /* (-1)^(epsilon + l2) */
+    double fold_sign;   /* with equal masses each run is its own reverse times this; else 0 */
 } mb_family;
 
 /* One Chebyshev term for `count` vectors, `stride` apart, on the states of one l1 parity:
@@ -57,9 +58,10 @@ typedef struct {
     /* The column with n1 = n2 = 0: scale[M'] * seed * left * right. */
     void (*start)(const mb_ladder *, const mb_family *, const double *scale, const double *seed,
                   const double *left, const double *right);
-    /* Column i = weights[i] * (T1 parent[i - 1] + T2 parent[i]); angle is cos^2, sin^2, sin cos. */
+    /* Column i = weights[i] * (T1 parent[i - 1] + T2 parent[i]), given cos^2 and sin^2, and a ladder
+     * scaled by sin cos. With a fold, the ladder's scale is doubled and the weights are halved. */
     void (*step)(const mb_ladder *, const mb_family *, const mb_columns *parents,
-                 const double *weights, const double *angle);
+                 const double *weights, double cc, double ss);
     /* The ladders are those of even and of odd N. */
     void (*term)(const mb_ladder *ladders, const mb_term *);
 } mb_loops;

@@ -1,7 +1,7 @@
 /* One small vector vocabulary for AVX-512, AVX2, and everything else.
  *
- * load_guarded and store_guarded touch only the lanes of their mask. load_filtered may read all
- * lanes, and clears the others; it is the cheaper one where the hardware has no masks.
+ * The guarded operations touch only the lanes of their mask. The cheaper filtered ones may read
+ * all lanes, and take the others as zero.
  */
 #ifndef MOSHBRAC_VECTOR_H
 #define MOSHBRAC_VECTOR_H
@@ -11,8 +11,10 @@
 
 #ifdef _MSC_VER
 #define INLINE static __forceinline
+#define NOINLINE static __declspec(noinline)
 #else
 #define INLINE static inline __attribute__((always_inline))
+#define NOINLINE static __attribute__((noinline))
 #endif
 
 #if defined(__x86_64__) || defined(_M_X64)
@@ -27,27 +29,30 @@ INLINE unsigned flush_subnormals(void)
     return mode;
 }
 INLINE void restore_mode(unsigned mode) { _mm_setcsr(mode); }
-INLINE void prefetch(const double *p) { _mm_prefetch((const char *)p, _MM_HINT_T1); }
+INLINE void prefetch_far(const double *p) { _mm_prefetch((const char *)p, _MM_HINT_T1); }
+INLINE void prefetch_near(const double *p) { _mm_prefetch((const char *)p, _MM_HINT_T0); }
 #else
 INLINE unsigned flush_subnormals(void) { return 0; }
 INLINE void restore_mode(unsigned mode) { (void)mode; }
 #ifdef __GNUC__
-INLINE void prefetch(const double *p) { __builtin_prefetch(p, 0, 2); }
+INLINE void prefetch_far(const double *p) { __builtin_prefetch(p, 0, 2); }
+INLINE void prefetch_near(const double *p) { __builtin_prefetch(p, 1, 3); }
 #else
-INLINE void prefetch(const double *p) { (void)p; }
+INLINE void prefetch_far(const double *p) { (void)p; }
+INLINE void prefetch_near(const double *p) { (void)p; }
 #endif
 #endif
 
 #if defined(MB_AVX512)
 
 #define LANES 8
-#define HAS_MASK_REGISTERS 1
 typedef __m512d vec;
 typedef __mmask8 mask;
 INLINE vec splat(double x) { return _mm512_set1_pd(x); }
 INLINE vec load(const double *p) { return _mm512_loadu_pd(p); }
 INLINE void store(double *p, vec x) { _mm512_storeu_pd(p, x); }
 INLINE vec mul(vec a, vec b) { return _mm512_mul_pd(a, b); }
+INLINE vec add(vec a, vec b) { return _mm512_add_pd(a, b); }
 INLINE vec sub(vec a, vec b) { return _mm512_sub_pd(a, b); }
 INLINE vec madd(vec a, vec b, vec c) { return _mm512_fmadd_pd(a, b, c); }
 INLINE vec reverse(vec x)
@@ -57,19 +62,25 @@ INLINE vec reverse(vec x)
 INLINE mask nonzero(vec x) { return _mm512_cmp_pd_mask(x, _mm512_setzero_pd(), _CMP_NEQ_OQ); }
 INLINE int bits(mask m) { return m; }
 INLINE vec load_guarded(const double *p, mask m) { return _mm512_maskz_loadu_pd(m, p); }
-INLINE vec load_filtered(const double *p, mask m) { return load_guarded(p, m); }
 INLINE void store_guarded(double *p, mask m, vec x) { _mm512_mask_storeu_pd(p, m, x); }
+INLINE vec mul_filtered(vec a, const double *p, mask m) { return _mm512_maskz_mul_pd(m, a, load(p)); }
+INLINE vec madd_filtered(vec a, const double *p, mask m, vec c)
+{
+    return _mm512_mask3_fmadd_pd(a, load(p), c, m);
+}
+/* Whether an unmasked store is possible and cheaper. */
+INLINE int is_whole(mask m) { return (void)m, 0; }
 
 #elif defined(MB_AVX2)
 
 #define LANES 4
-#define HAS_MASK_REGISTERS 0
 typedef __m256d vec;
 typedef __m256d mask;
 INLINE vec splat(double x) { return _mm256_set1_pd(x); }
 INLINE vec load(const double *p) { return _mm256_loadu_pd(p); }
 INLINE void store(double *p, vec x) { _mm256_storeu_pd(p, x); }
 INLINE vec mul(vec a, vec b) { return _mm256_mul_pd(a, b); }
+INLINE vec add(vec a, vec b) { return _mm256_add_pd(a, b); }
 INLINE vec sub(vec a, vec b) { return _mm256_sub_pd(a, b); }
 INLINE vec madd(vec a, vec b, vec c) { return _mm256_fmadd_pd(a, b, c); }
 INLINE vec reverse(vec x) { return _mm256_permute4x64_pd(x, 0x1b); }
@@ -89,7 +100,6 @@ INLINE void store_guarded(double *p, mask m, vec x)
 
 /* The compilers' generic vectors: SSE2 on x86-64, NEON on arm64. */
 #define LANES 2
-#define HAS_MASK_REGISTERS 0
 typedef double vec __attribute__((vector_size(16)));
 typedef long long mask __attribute__((vector_size(16)));
 INLINE vec splat(double x) { return (vec){x, x}; }
@@ -101,6 +111,7 @@ INLINE vec load(const double *p)
 }
 INLINE void store(double *p, vec x) { memcpy(p, &x, sizeof x); }
 INLINE vec mul(vec a, vec b) { return a * b; }
+INLINE vec add(vec a, vec b) { return a + b; }
 INLINE vec sub(vec a, vec b) { return a - b; }
 #ifdef __aarch64__
 #include <arm_neon.h>
@@ -126,13 +137,13 @@ INLINE void store_guarded(double *p, mask m, vec x)
 
 /* Plain C: MSVC on a CPU without AVX2. */
 #define LANES 1
-#define HAS_MASK_REGISTERS 0
 typedef double vec;
 typedef int mask;
 INLINE vec splat(double x) { return x; }
 INLINE vec load(const double *p) { return *p; }
 INLINE void store(double *p, vec x) { *p = x; }
 INLINE vec mul(vec a, vec b) { return a * b; }
+INLINE vec add(vec a, vec b) { return a + b; }
 INLINE vec sub(vec a, vec b) { return a - b; }
 INLINE vec madd(vec a, vec b, vec c) { return a * b + c; }
 INLINE vec reverse(vec x) { return x; }
@@ -145,6 +156,15 @@ INLINE void store_guarded(double *p, mask m, vec x)
     if (m) *p = x;
 }
 
+#endif
+
+#ifndef MB_AVX512
+INLINE vec mul_filtered(vec a, const double *p, mask m) { return mul(a, load_filtered(p, m)); }
+INLINE vec madd_filtered(vec a, const double *p, mask m, vec c)
+{
+    return madd(a, load_filtered(p, m), c);
+}
+INLINE int is_whole(mask m) { return bits(m) == (1 << LANES) - 1; }
 #endif
 
 /* 1 in the first `count` lanes, 0 in the rest. */
