@@ -1,0 +1,1 @@
+# Marks the package for `cimport moshbrac.cython_api`.

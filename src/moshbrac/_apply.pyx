@@ -1,20 +1,19 @@
 """A block times vectors, without the block."""
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport isfinite
 from libc.stdlib cimport calloc, free
 
-from moshbrac._checks cimport NO_MEMORY, NOT_FINITE, quantum_number, raise_for
+from moshbrac._checks cimport INTERRUPTED, NO_MEMORY, NOT_FINITE, OK, quantum_number, raise_for
 from moshbrac._memory cimport address
 from moshbrac._rotation cimport ROTOR_BATCH, Rotor, aim_rotor, release_rotor, rotate_vectors
 from moshbrac._states cimport dimension
-from moshbrac._threads cimport python_watch, run_tasks, workers_for
+from moshbrac._threads cimport python_watch, run_tasks, tick, workers_for
 from moshbrac._transform cimport Transform, as_transform
 
 import numpy as np
 
 from moshbrac._checks import thread_request, vectors
-from moshbrac._memory import allocate
+from moshbrac._memory import allocate, slices
 
 
 cdef struct Product:
@@ -38,6 +37,8 @@ cdef int transform_vectors(int nq, int L, double co, double si, const double* x,
     for i in range(dimension(nq, L) * count):
         if not isfinite(x[i]):
             return NOT_FINITE
+        if i & 0xFFFFF == 0xFFFFF and tick(watch, 0xFFFFF) != OK:
+            return INTERRUPTED
     cdef Product product = Product(x=x, out=out, count=count,
                                    rotors=<Rotor*>calloc(workers, sizeof(Rotor)))
     if product.rotors == NULL:
@@ -80,11 +81,8 @@ def apply(nq, L, transform, x, *, threads=None):
     cdef Py_ssize_t count = (source.shape[1] if source.ndim == 2 else 1) * (1 + is_complex)
     cells = allocate((len(source) * count,), "apply()", "pass fewer vectors at a time")
     result = cells.view(np.complex128 if is_complex else np.float64).reshape(source.shape)
-    # In slices, between which Ctrl-C is noticed.
-    rows = max(1, (1 << 22) // max(count, 1))
-    for first in range(0, len(source), rows):
-        result[first:first + rows] = source[first:first + rows]
-        PyErr_CheckSignals()
+    for rows in slices(len(source), count):
+        result[rows] = source[rows]
     cdef double* data = address(cells)
     cdef int workers = workers_for(requested, <double>cells.size * quanta)
     cdef Watch watch = python_watch()

@@ -11,17 +11,16 @@ from moshbrac._states cimport MAX_QUANTA, Entry, State, quanta_of
 from moshbrac._threads cimport Watch, python_watch, tick
 from moshbrac._transform cimport Transform, as_transform
 
-from cpython.exc cimport PyErr_CheckSignals
-
 import numpy as np
 
 from moshbrac import _entries
+from moshbrac._memory import slices
 
 cdef tuple NAMES = _entries.NAMES
 
 cdef enum:
     EAGER_AFTER = 64   # misses, after which a batch computes small blocks whole
-    SLAB = 1 << 20     # entries sorted together: few enough for Ctrl-C to be heard
+    SORT_WEIGHT = 4    # a million entries are sorted together
     ROW_BITS = 23
     PENDING_BIT = 62   # of a double; clear in every number below 2
 
@@ -137,9 +136,8 @@ cpdef object named_bracket(tuple arguments, tuple names, Transform transform):
     result = map_entries(arguments, names, evaluate, &batch)
     if batch.pending:
         cells = result.reshape(-1)
-        for first in range(0, len(cells), SLAB):
-            settle(cells[first:first + SLAB], &batch)
-            PyErr_CheckSignals()
+        for slab in slices(len(cells), SORT_WEIGHT):
+            settle(cells[slab], &batch)
     return result if result.ndim else float(result)
 
 

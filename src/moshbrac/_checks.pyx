@@ -21,7 +21,7 @@ cdef const char* describe(int status) noexcept nogil:
     if status == BAD_TOLERANCE:
         return "tol must be finite and at least 1e-13"
     if status == BAD_POINTER:
-        return "a pointer is NULL or not aligned for double"
+        return "a pointer is NULL or misaligned, or two arrays partly overlap"
     if status == NOT_FINITE:
         return "x must be finite, and small enough for the result to be"
     if status == NO_MEMORY:

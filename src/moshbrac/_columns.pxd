@@ -11,7 +11,9 @@ cdef int fetch(const Entry* entry, double co, double si, bint eager, double* val
 
 
 cdef inline Entry transposed(const Entry* entry) noexcept nogil:
-    return Entry(row=entry.column, column=entry.row, L=entry.L)
+    cdef Entry result = entry[0]
+    result.row, result.column = entry.column, entry.row
+    return result
 
 
 cdef inline Entry oriented(const Entry* entry) noexcept nogil:

@@ -128,7 +128,7 @@ cdef inline void recursion_row(Fresh new, const double* less_n1, const double* l
                                const double* less_l, const double* more_l, const double* psip,
                                const double* psip_next, const double* psim, Py_ssize_t nmax,
                                double c2, double s2, double sc) noexcept nogil:
-    # The sources have n1' - 1; n2' - 1; l1' - 1 and l2' - 1; and n1' - 1, l1' + 1, n2' - 1, l2' + 1.
+    # The four sources have n1' - 1; n2' - 1; both l' - 1; and both n' - 1 with both l' + 1.
     cdef Py_ssize_t np
     new[0] = c2 * less_n1[0] + s2 * less_n2[0] - sc * (
         less_l[0] * psip[0] + more_l[0] * psip_next[0] - (less_n1[1] * psim[1] if nmax else 0))

@@ -4,6 +4,7 @@ Linux grants allocations that it cannot back and kills the process later, so we 
 """
 
 from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdio cimport FILE, fclose, fgets, fopen, snprintf
 from libc.stdlib cimport strtod
@@ -111,11 +112,19 @@ def available(root=""):
 
 def format_bytes(size):
     """Spell a number of bytes in decimal units."""
-    for unit in ("B", "kB", "MB", "GB", "TB", "PB"):
+    for unit in ("B", "kB", "MB", "GB", "TB"):
         if size < 999.5:
-            break
+            return f"{size:.3g} {unit}"
         size /= 1000
-    return f"{size:.3g} {unit}"
+    return f"{size:.3g} PB"
+
+
+def slices(count, weight=1):
+    """Split `count` items of `weight` cells into slices, between which Ctrl-C is noticed."""
+    length = max(1, (1 << 22) // max(weight, 1))
+    for first in range(0, count, length):
+        yield slice(first, first + length)
+        PyErr_CheckSignals()
 
 
 def require(size, what, advice):

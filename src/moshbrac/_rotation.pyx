@@ -229,4 +229,4 @@ cdef int rotate_vectors(Rotor* rotor, const double* x, double* out, Py_ssize_t s
                     out[at + i] = ldexp(result(rotor, &batch, i, m, n1, n), exponents[i])
                     if not isfinite(out[at + i]):
                         status = NOT_FINITE
-    return status
+    return status or tick(watch, 50.0 * count * batch.span)

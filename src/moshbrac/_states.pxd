@@ -91,6 +91,15 @@ cdef inline Py_ssize_t index_of(const State* state, int L) noexcept nogil:
                     n_of(state.l1, state.l2, L))
 
 
+cdef inline void list_states(int nq, int L, State* out) noexcept nogil:
+    cdef int level = level_of(nq, L), width = width_of(nq, L), m, n1, n
+    for m in range(level + 1):
+        for n1 in range(level - m + 1):
+            for n in range(width):
+                out[position(level, width, m, n1, n)] = State(
+                    n1=n1, l1=l1_of(m, n, epsilon_of(nq, L)), n2=level - m - n1, l2=l2_of(m, n, L))
+
+
 # The nine quantum numbers of one bracket, in the order of the arguments.
 cdef struct Entry:
     State row, column
@@ -113,8 +122,8 @@ cdef inline Columns block_columns(double* rows, int first_m, int level, int widt
                                   int n) noexcept nogil:
     # Family (m, n) in the rows of a block that begin with M = first_m. A block is symmetric,
     # Eq. (17), so its rows are its columns.
-    cdef Py_ssize_t skipped = position(level, width, m, 0, n) - position(level, width, first_m, 0, 0)
-    cdef Columns columns = packed_columns(rows + skipped * level_size(level, width), level, width)
+    cdef Py_ssize_t row = position(level, width, m, 0, n) - position(level, width, first_m, 0, 0)
+    cdef Columns columns = packed_columns(rows + row * level_size(level, width), level, width)
     columns.column *= width
     return columns
 

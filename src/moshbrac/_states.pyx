@@ -3,6 +3,7 @@
 import numpy as np
 
 from moshbrac._checks cimport quantum_number
+from moshbrac._memory cimport address
 
 from moshbrac._checks import selection
 
@@ -31,19 +32,15 @@ def states(nq, L):
         l1. dim is 0 where no state has these `nq` and `L`.
     """
     cdef int quanta = quantum_number(nq, "nq"), total = quantum_number(L, "L")
-    cdef int level = level_of(quanta, total), width = width_of(quanta, total), m, n1, n
-    cdef Py_ssize_t i
-    result = np.empty((dimension(quanta, total), 4), np.intp)
-    cdef Py_ssize_t[:, ::1] rows = result
-    for m in range(level + 1):
-        for n1 in range(level - m + 1):
-            for n in range(width):
-                i = position(level, width, m, n1, n)
-                rows[i, 0] = n1
-                rows[i, 1] = l1_of(m, n, epsilon_of(quanta, total))
-                rows[i, 2] = level - m - n1
-                rows[i, 3] = l2_of(m, n, total)
-    return result
+    result = np.empty((dimension(quanta, total), 4), np.intc)
+    list_states(quanta, total, <State*>address(result))
+    return result.astype(np.intp)
+
+
+def variables(basis, int L):
+    """Return M and N of Eq. (25) for the rows of `states`."""
+    pairs = [(m_of(l1, l2, L), n_of(l1, l2, L)) for _, l1, _, l2 in basis.tolist()]
+    return np.array(pairs, np.intp).reshape(-1, 2).T
 
 
 def parts(int nqmax, momenta, parity):

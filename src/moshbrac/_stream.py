@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from moshbrac._block import Stepper, band
 from moshbrac._checks import flag, thread_request
-from moshbrac._memory import allocate, require
+from moshbrac._memory import allocate, require, slices
 from moshbrac._progress import Advance, progress_bar
 from moshbrac._spec import Momenta, Spec
 from moshbrac._states import block_dim, block_start, part_quanta
 from moshbrac._transform import Transform
 
 Array = NDArray[np.float64]
+Blocks = Iterator[tuple[int, int, Array]]
 
 _ADVICE = "write_table() streams in smaller pieces, and apply() needs no matrix"
 
@@ -57,7 +58,7 @@ def blocks(
     threads: int | None = None,
     copy: bool = True,
     progress: bool = False,
-) -> Iterator[tuple[int, int, Array]]:
+) -> Blocks:
     """Compute the blocks of a table one at a time, in the memory of about two.
 
     Parameters
@@ -89,18 +90,25 @@ def blocks(
     ]
     what = f"blocks({spec.nqmax})"
     require(8 * (sum(sizes) + copy * sizes[0]), what, _ADVICE)
-    return _blocks(spec, requested, copy, [allocate((n,), what, _ADVICE) for n in sizes], bar)
+    return counted(
+        _blocks(spec, requested, copy, [allocate((n,), what, _ADVICE) for n in sizes]), bar
+    )
 
 
-def _blocks(
-    spec: Spec, threads: int, copy: bool, buffers: list[Array], bar: AbstractContextManager[Advance]
-) -> Iterator[tuple[int, int, Array]]:
+def counted(matrices: Blocks, bar: AbstractContextManager[Advance]) -> Blocks:
+    """Pass blocks on, advancing a progress bar."""
     with bar as advance:
-        for L, top, _ in spec.parts():
-            last_m = len(part_quanta(top, L)) - 1
-            for nq, rows in _climb(spec, L, top, 0, last_m, threads, buffers):
-                advance(rows.size)
-                yield nq, L, _hand_over(rows, nq, L, copy)
+        for nq, L, matrix in matrices:
+            advance(matrix.size)
+            yield nq, L, matrix
+            del matrix  # or two copies would be alive while the next is made
+
+
+def _blocks(spec: Spec, threads: int, copy: bool, buffers: list[Array]) -> Blocks:
+    for L, top, _ in spec.parts():
+        last_m = len(part_quanta(top, L)) - 1
+        for nq, rows in _climb(spec, L, top, 0, last_m, threads, buffers):
+            yield nq, L, _hand_over(rows, nq, L, copy)
 
 
 def _hand_over(rows: Array, nq: int, L: int, copy: bool) -> Array:
@@ -109,7 +117,6 @@ def _hand_over(rows: Array, nq: int, L: int, copy: bool) -> Array:
         # Through a read-only buffer, so the flag cannot be set back: the next block grows from it.
         return np.frombuffer(rows.data.toreadonly()).reshape(shape)
     matrix = allocate(shape, f"a copy of the block nq = {nq}, L = {L}", "pass copy=False")
-    cells, stride = matrix.reshape(-1), 1 << 24  # in slices, between which Ctrl-C is noticed
-    for first in range(0, rows.size, stride):
-        cells[first : first + stride] = rows[first : first + stride]
+    for part in slices(rows.size):
+        matrix.reshape(-1)[part] = rows[part]
     return matrix

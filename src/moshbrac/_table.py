@@ -3,18 +3,18 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from moshbrac._checks import flag, quantum_number, thread_request
 from moshbrac._directory import TableMemory
-from moshbrac._manifest import StrPath
+from moshbrac._files import StrPath
 from moshbrac._memory import allocate
 from moshbrac._progress import progress_bar
+from moshbrac._reader import map_table
 from moshbrac._spec import Momenta, Spec
 from moshbrac._states import block_dim, block_start
+from moshbrac._stream import Array
 from moshbrac._transform import Transform
-
-Array = NDArray[np.float64]
+from moshbrac._writer import save_arrays
 
 
 class Table(TableMemory):
@@ -159,9 +159,7 @@ class Table(TableMemory):
         overwrite : bool, optional
             As for `write_table`.
         """
-        from moshbrac._writer import save_arrays
-
-        save_arrays(path, self._spec, self._arrays, flag(overwrite, "overwrite"))
+        save_arrays(path, self._spec, self._arrays, overwrite)
 
     @classmethod
     def load(cls, path: StrPath, *, verify: bool = False) -> "Table":
@@ -185,8 +183,6 @@ class Table(TableMemory):
         ValueError
             If it is incomplete, damaged or of a newer format.
         """
-        from moshbrac._reader import map_table
-
         spec, arrays = map_table(path, flag(verify, "verify"))
         table = cls.__new__(cls)
         table._adopt(spec, spec.parts(), arrays)
@@ -198,7 +194,9 @@ class Table(TableMemory):
     def __setstate__(self, state: dict[str, Any]) -> None:
         spec = Spec.checked(*(state[key] for key in ("nqmax", "transform", "L", "parity", "tol")))
         parts = spec.parts()
-        arrays = [np.require(array, np.float64, "CAE").view() for array in state["arrays"]]
+        arrays = [
+            np.require(array, np.float64, ["C", "A", "E"]).view() for array in state["arrays"]
+        ]
         if [array.shape for array in arrays] != [(size,) for _, _, size in parts]:
             raise ValueError("the pickled table is damaged: its arrays have the wrong sizes")
         for array in arrays:

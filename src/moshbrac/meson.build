@@ -48,6 +48,7 @@ modules = [
   '_states',
   '_threads',
   '_transform',
+  'cython_api',
 ]
 foreach name : modules
   py.extension_module(
@@ -62,13 +63,44 @@ foreach name : modules
   )
 endforeach
 
+configure_file(
+  input: '_build.py.in',
+  output: '_build.py',
+  configuration: {
+    'version': meson.project_version(),
+    'compiler': cc.get_id() + ' ' + cc.version(),
+    'cython': meson.get_compiler('cython').version(),
+  },
+  install_dir: py.get_install_dir() / 'moshbrac',
+  install_tag: 'python-runtime',
+)
+
+stubs = ['_build.pyi']
+foreach name : modules
+  stubs += name + '.pyi'
+endforeach
 py.install_sources(
+  '__init__.pxd',
   '__init__.py',
+  '__main__.py',
+  '_arguments.py',
+  '_cli.py',
+  '_config.py',
+  '_csv.py',
+  '_files.py',
   '_manifest.py',
   '_progress.py',
+  '_reader.py',
+  '_selftest.py',
   '_spec.py',
   '_stream.py',
   '_table.py',
+  '_writer.py',
+  'conventions.py',
+  'cython_api.pxd',
+  'numba_api.py',
   'py.typed',
+  stubs,
   subdir: 'moshbrac',
 )
+py.install_sources('include/moshbrac.h', subdir: 'moshbrac/include')

@@ -1,0 +1,28 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moshbrac._transform import Transform
+
+def block(
+    nq: int, L: int, transform: Transform, *, tol: float = 1e-12, threads: int | None = None
+) -> NDArray[np.float64]: ...
+def family_columns(
+    nq: int, L: int, m: int, n: int, transform: Transform, tol: float
+) -> NDArray[np.float64]: ...
+def band(nq: int, L: int, first_m: int, last_m: int) -> tuple[int, int]: ...
+
+@final
+class Stepper:
+    def __new__(
+        cls,
+        nq: int,
+        L: int,
+        transform: Transform,
+        tol: float,
+        threads: int,
+        first_m: int,
+        last_m: int,
+    ) -> Stepper: ...
+    def step(self, nq: int, parents: NDArray[np.float64], rows: NDArray[np.float64]) -> None: ...

@@ -1,0 +1,36 @@
+"""What this installation is, and where its header lies."""
+
+import platform
+from pathlib import Path
+
+import numpy as np
+
+from moshbrac import _build, _simd
+from moshbrac._threads import default_threads
+
+
+def get_include() -> str:
+    """Locate the C header.
+
+    Returns
+    -------
+    str
+        The directory of ``moshbrac.h``.
+    """
+    return str(Path(__file__).parent / "include")
+
+
+def show_config() -> None:
+    """Print the version, the compiler, the instruction set in use and the default threads.
+
+    Notes
+    -----
+    The environment variable ``MOSHBRAC_SIMD``, read at import, selects another of the available
+    instruction sets.
+    """
+    print(f"moshbrac:         {_build.VERSION}")
+    print(f"built with:       {_build.COMPILER}, Cython {_build.CYTHON}")
+    print(f"running on:       Python {platform.python_version()}, NumPy {np.__version__}")
+    print(f"platform:         {platform.system()} {platform.machine()}")
+    print(f"instruction set:  {_simd.active()} (available: {', '.join(_simd.available())})")
+    print(f"default threads:  {default_threads()}")

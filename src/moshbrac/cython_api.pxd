@@ -1,0 +1,77 @@
+# moshbrac from Cython:  from moshbrac.cython_api cimport bracket
+#
+# Every function is thread-safe, needs no GIL, checks its arguments, and runs on the calling
+# thread unless it takes `threads`. co and si are the cosine and sine of Eq. (5) of V. D. Efros,
+# Comput. Phys. Commun. 265 (2021) 108005; co^2 + si^2 must be within 1e-6 of 1. Quantum numbers and
+# total quanta are 0..200. Absolute errors are at most 1e-12. After a bad argument nothing has
+# been written. These signatures never change.
+
+# What the functions that return a status return.
+cdef enum:
+    STATUS_OK = 0
+    STATUS_BAD_QUANTA = -1
+    STATUS_BAD_TRANSFORM = -2
+    STATUS_BAD_RANGE = -3
+    STATUS_BAD_TOLERANCE = -4
+    STATUS_BAD_POINTER = -5
+    STATUS_NOT_FINITE = -6
+    STATUS_NO_MEMORY = -7
+
+# A status in words. The string is static.
+cdef const char *status_message(int status) noexcept nogil
+
+# <n1' l1' n2' l2'|n1 l1 n2 l2> at L: exactly 0 if a selection rule forbids it, NaN for a bad
+# argument or no memory. Each thread caches columns; vary the primed numbers fastest.
+cdef double bracket(int n1p, int l1p, int n2p, int l2p, int n1, int l1, int n2, int l2, int L,
+                    double co, double si) noexcept nogil
+
+# The number of states with nq quanta and total angular momentum L; -1 for a bad argument.
+cdef Py_ssize_t block_dim(int nq, int L) noexcept nogil
+
+# A state's row and column in its block; -1 where there is no such state.
+cdef Py_ssize_t state_index(int n1, int l1, int n2, int l2, int L) noexcept nogil
+
+# Writes n1, l1, n2, l2 of each state in turn: 4 * block_dim(nq, L) ints. Returns a status.
+cdef int fill_states(int nq, int L, int *out) noexcept nogil
+
+# Writes the symmetric matrix of block_dim(nq, L)^2 brackets. Returns a status.
+cdef int fill_block(int nq, int L, double co, double si, double *out) noexcept nogil
+
+# out = block @ x without the block. Both are (block_dim(nq, L), count) in C order; they may be the
+# same array but must not otherwise overlap. A complex vector is count = 2. Returns a status.
+cdef int apply(int nq, int L, double co, double si, const double *x, double *out,
+               Py_ssize_t count) noexcept nogil
+
+# The number of doubles in the array of `osbrac`, or a negative status.
+cdef Py_ssize_t osbrac_size(int l, int nqmax) noexcept nogil
+
+# Fills BRAC(NP, N1P, MP, N1, N2) in Fortran order, of shape (l + 1, K, K, K, K) with
+# K = (nqmax - l) // 2 + 1. Cells that are no bracket are left alone. firstcall = 0 reuses this
+# thread's tables and computes any that are missing. Returns a status.
+cdef int osbrac(int n, int m, int l, int nqmax, double co, double si, int firstcall,
+                double *out) noexcept nogil
+
+# The number of doubles in the array of `allosbrac`, or a negative status.
+cdef Py_ssize_t allosbrac_size(int nqmax, int lmin, int lmax) noexcept nogil
+
+# Fills BRAC(NP, N1P, MP, N1, N2, N, M, L - lmin) in Fortran order, of shape
+# (lmax + 1, K, K, K, K, lmax + 1, K, lmax - lmin + 1) with K = (nqmax - lmin) // 2 + 1. Cells that
+# are no bracket are left alone. Returns a status.
+cdef int allosbrac(int nqmax, int lmin, int lmax, double co, double si, double *out) noexcept nogil
+
+# Computes a table of lmin <= L <= lmax, on at most threads >= 1 threads, with errors at most
+# tol >= 1e-13. parity is +1 for even quanta, -1 for odd, 0 for both. Returns an opaque handle, or
+# NULL. The status goes to *status unless that is NULL.
+cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, double si, double tol,
+                        int threads, int *status) noexcept nogil
+
+# Like `bracket`, in a few nanoseconds; NaN also for an allowed bracket outside the table. The
+# handle may be the `handle` of a Python Table too.
+cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
+                         int n2, int l2, int L) noexcept nogil
+
+# One block's matrix, valid as long as the table; NULL if it has no states or is not held.
+cdef const double *table_block(const void *table, int nq, int L) noexcept nogil
+
+# Frees a table from `table_create`. Does nothing for NULL or a Python Table's handle.
+cdef void table_free(void *table) noexcept nogil

@@ -1,0 +1,203 @@
+"""The checked entry points for Cython, C and numba; cython_api.pxd documents them."""
+
+from cpython.pyport cimport PY_SSIZE_T_MAX
+from libc.math cimport NAN
+from libc.stdlib cimport malloc
+
+from moshbrac._apply cimport transform_vectors
+from moshbrac._block cimport compute_block
+from moshbrac._checks cimport (
+    BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, FORBIDDEN, NO_MEMORY, OK, check_entry,
+    check_family, check_momenta, describe, is_buffer, is_parity, is_quantum, is_state, is_tolerance,
+    default_tolerance, normalise,
+)
+from moshbrac._columns cimport fetch, oriented
+from moshbrac._directory cimport (
+    Directory, fill_directory, find_block, free_directory, new_directory, place_part, read_bracket,
+)
+from moshbrac._memory cimport fits
+from moshbrac._padded cimport stable_allosbrac, stable_osbrac
+from moshbrac._platform cimport prefer_huge_pages
+from moshbrac._recursion cimport Part, packed_part
+from moshbrac._states cimport (
+    Entry, State, couples, dimension, index_of, level_of, list_states, part_size, part_top,
+    quanta_of,
+)
+from moshbrac._threads cimport Watch, silent_watch, useful_workers
+
+
+cdef const char *status_message(int status) noexcept nogil:
+    return describe(status)
+
+
+cdef inline Entry entry_of(int n1p, int l1p, int n2p, int l2p, int n1, int l1, int n2, int l2,
+                           int L) noexcept nogil:
+    cdef Entry entry
+    entry.row = State(n1=n1p, l1=l1p, n2=n2p, l2=l2p)
+    entry.column = State(n1=n1, l1=l1, n2=n2, l2=l2)
+    entry.L = L
+    return entry
+
+
+cdef double bracket(int n1p, int l1p, int n2p, int l2p, int n1, int l1, int n2, int l2, int L,
+                    double co, double si) noexcept nogil:
+    cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+    cdef double value = NAN
+    cdef Watch watch = silent_watch()
+    cdef int status = normalise(&co, &si) or check_entry(&entry)
+    if status == OK:
+        entry = oriented(&entry)
+        fetch(&entry, co, si, False, &value, &watch)
+    return 0 if status == FORBIDDEN else value
+
+
+cdef Py_ssize_t block_dim(int nq, int L) noexcept nogil:
+    return dimension(nq, L) if is_quantum(nq) and is_quantum(L) else -1
+
+
+cdef Py_ssize_t state_index(int n1, int l1, int n2, int l2, int L) noexcept nogil:
+    cdef State state = State(n1=n1, l1=l1, n2=n2, l2=l2)
+    if is_state(&state) and is_quantum(L) and is_quantum(quanta_of(&state)) and couples(l1, l2, L):
+        return index_of(&state, L)
+    return -1
+
+
+cdef int fill_states(int nq, int L, int *out) noexcept nogil:
+    if block_dim(nq, L) < 0:
+        return BAD_QUANTA
+    if dimension(nq, L) and (out == NULL or <size_t>out % sizeof(int)):
+        return BAD_POINTER
+    list_states(nq, L, <State*>out)
+    return OK
+
+
+cdef int check_block(int nq, int L, double* co, double* si) noexcept nogil:
+    return BAD_QUANTA if block_dim(nq, L) < 0 else normalise(co, si)
+
+
+cdef int fill_block(int nq, int L, double co, double si, double *out) noexcept nogil:
+    cdef int status = check_block(nq, L, &co, &si)
+    if status != OK or dimension(nq, L) == 0:
+        return status
+    cdef Part part = packed_part(nq, L, co, si, default_tolerance())
+    cdef Watch watch = silent_watch()
+    return compute_block(&part, out, 1, &watch) if is_buffer(out) else BAD_POINTER
+
+
+cdef int apply(int nq, int L, double co, double si, const double *x, double *out,
+               Py_ssize_t count) noexcept nogil:
+    cdef int status = check_block(nq, L, &co, &si)
+    if status != OK:
+        return status
+    if count < 0 or count > PY_SSIZE_T_MAX // 8 // max(dimension(nq, L), 1):
+        return BAD_RANGE
+    cdef size_t size = 8 * dimension(nq, L) * count
+    cdef size_t distance = max(<size_t>x, <size_t>out) - min(<size_t>x, <size_t>out)
+    if size and (not is_buffer(x) or not is_buffer(out) or 0 < distance < size):
+        return BAD_POINTER
+    cdef Watch watch = silent_watch()
+    return transform_vectors(nq, L, co, si, x, out, count, 1, &watch)
+
+
+cdef Py_ssize_t addressable(double cells) noexcept nogil:
+    # Doubles hold these products exactly: the largest is below 2^53 wherever memory could.
+    return <Py_ssize_t>cells if cells < min(2.0 ** 53, PY_SSIZE_T_MAX / 8.0) else NO_MEMORY
+
+
+cdef Py_ssize_t osbrac_size(int l, int nqmax) noexcept nogil:
+    cdef int status = check_family(0, 0, l, nqmax)
+    if status != OK:
+        return status
+    cdef double extent = level_of(nqmax, l) + 1
+    return addressable((l + 1) * extent * extent * extent * extent)
+
+
+cdef int osbrac(int n, int m, int l, int nqmax, double co, double si, int firstcall,
+                double *out) noexcept nogil:
+    cdef Watch watch = silent_watch()
+    return (check_family(n, m, l, nqmax) or normalise(&co, &si)
+            or (OK if is_buffer(out) else BAD_POINTER)
+            or stable_osbrac(n, m, l, nqmax, co, si, firstcall != 0, out, &watch))
+
+
+cdef Py_ssize_t allosbrac_size(int nqmax, int lmin, int lmax) noexcept nogil:
+    cdef int status = check_momenta(nqmax, lmin, lmax)
+    if status != OK:
+        return status
+    cdef double extent = level_of(nqmax, lmin) + 1
+    return addressable((lmax + 1) * (lmax + 1) * (lmax - lmin + 1)
+                       * extent * extent * extent * extent * extent)
+
+
+cdef int allosbrac(int nqmax, int lmin, int lmax, double co, double si, double *out) noexcept nogil:
+    cdef Watch watch = silent_watch()
+    return (<int>min(allosbrac_size(nqmax, lmin, lmax), 0) or normalise(&co, &si)
+            or (OK if is_buffer(out) else BAD_POINTER)
+            or stable_allosbrac(nqmax, lmin, lmax, co, si, out, False, 1, &watch))
+
+
+cdef long long lay_out(Directory* directory, int lmin, int lmax, int parity) noexcept nogil:
+    # Returns the number of brackets, and places the parts once the directory owns memory.
+    cdef long long size = 0
+    cdef int L, odd, nq
+    for L in range(lmin, lmax + 1):
+        for odd in range(2):
+            nq = part_top(directory.nqmax, L, odd, parity)
+            if directory.owned != NULL:
+                place_part(directory, nq, L, directory.owned + size)
+            size += part_size(nq, L)
+    return size
+
+
+cdef int fill_table(Directory* directory, int lmin, int lmax, int parity, double co, double si,
+                    double tol, int threads) noexcept nogil:
+    cdef long long size = lay_out(directory, lmin, lmax, parity)
+    cdef Watch watch = silent_watch()
+    if fits(8.0 * size):
+        directory.owned = <double*>malloc(8 * size + 1)
+    if directory.owned == NULL:
+        return NO_MEMORY
+    if size >= 1 << 19:
+        prefer_huge_pages(directory.owned, 8 * size)
+    lay_out(directory, lmin, lmax, parity)
+    return fill_directory(directory, lmin, lmax, co, si, tol,
+                          useful_workers(min(threads, 1024), size), &watch)
+
+
+cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, double si, double tol,
+                        int threads, int *status) noexcept nogil:
+    cdef Directory* directory = NULL
+    cdef int outcome = (check_momenta(nqmax, lmin, lmax) or normalise(&co, &si)
+                        or (OK if is_parity(parity) and threads >= 1 else BAD_RANGE)
+                        or (OK if is_tolerance(tol) else BAD_TOLERANCE))
+    if outcome == OK:
+        directory = new_directory(nqmax)
+        outcome = (NO_MEMORY if directory == NULL
+                   else fill_table(directory, lmin, lmax, parity, co, si, tol, threads))
+    if status != NULL:
+        status[0] = outcome
+    if outcome != OK:
+        free_directory(directory)
+        return NULL
+    return directory
+
+
+cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
+                         int n2, int l2, int L) noexcept nogil:
+    cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+    cdef double value = NAN
+    cdef int status = BAD_POINTER if table == NULL else check_entry(&entry)
+    if status == OK:
+        read_bracket(<void*>table, &entry, &value)
+    return 0 if status == FORBIDDEN else value
+
+
+cdef const double *table_block(const void *table, int nq, int L) noexcept nogil:
+    if table == NULL or block_dim(nq, L) <= 0:
+        return NULL
+    return find_block(<const Directory*>table, nq, L)
+
+
+cdef void table_free(void *table) noexcept nogil:
+    if table != NULL and (<Directory*>table).owned != NULL:
+        free_directory(<Directory*>table)
