@@ -38,7 +38,7 @@ cdef int build_ladder(Ladder* ladder, Buffer* memory, int nq, int L, int pitch, 
     cdef int top = level_of(nq, L), eps = epsilon_of(nq, L), period = pitch + MAX_LANES
     cdef int count = (width_of(nq, L) - first + stride - 1) // stride, r, k, n, p, q
     cdef Py_ssize_t radial_size = (top + 2) * pitch + MAX_LANES, angular_size = (top + 2) * period
-    cdef Py_ssize_t size = 4 * radial_size + 3 * angular_size + period
+    cdef Py_ssize_t size = 5 * radial_size + 3 * angular_size
     cdef double* cells = reserve(memory, size)
     if cells == NULL:
         return NO_MEMORY
@@ -61,13 +61,11 @@ cdef int build_ladder(Ladder* ladder, Buffer* memory, int nq, int L, int pitch, 
             ladder.v1[r * pitch + k] = tables.root[2 * p + 1]
             ladder.u2[(top + 1 - r) * pitch + k] = tables.root[2 * r]
             ladder.v2[(top + 1 - r) * pitch + k] = tables.root[2 * q + 1]
+            ladder.sign[r * pitch + k] = phase(n)
             ladder.plus[r * period + k] = scale * psi(p + q, p, q, L)
             ladder.down[r * period + k] = scale * psi(p - q - 1, p, q + 1, L)
             ladder.up[r * period + k] = scale * psi(p - q + 1, p + 1, q, L)
         repeat_row(ladder.plus + r * period, ladder)
         repeat_row(ladder.down + r * period, ladder)
         repeat_row(ladder.up + r * period, ladder)
-    for k in range(count):
-        ladder.sign[k] = phase(first + k * stride)
-    repeat_row(ladder.sign, ladder)
     return OK

@@ -5,11 +5,11 @@ from libc.stdlib cimport calloc, free
 from moshbrac._checks cimport NO_MEMORY, OK, default_tolerance
 from moshbrac._families cimport Sweep, run_sweep
 from moshbrac._growth cimport Growth
-from moshbrac._platform cimport Callback, Slot, slot_create, slot_get, slot_put, slot_take
+from moshbrac._platform cimport Callback, Slot, prefault, slot_create, slot_get, slot_put, slot_take
 from moshbrac._recursion cimport Engine, Part, advance, build_engine, holds, release_engine
 from moshbrac._simd cimport Columns, Family
 from moshbrac._states cimport (
-    MAX_LEVELS, MAX_QUANTA, dimension, fortran_columns, level_of, lone_family,
+    MAX_LEVELS, MAX_QUANTA, dimension, fortran_columns, level_of, lone_family, run_of,
 )
 
 
@@ -75,6 +75,22 @@ cdef int stable_osbrac(int n, int m, int L, int nqmax, double co, double si, bin
     return status
 
 
+cdef void prefault_family(double* brac, int pitch, int extent, int m, int top) noexcept nogil:
+    # New pages cost half as much in bulk. Columns less than a page apart are asked for together.
+    cdef int n1, n2
+    cdef Columns columns
+    cdef double* first = brac
+    cdef double* end = brac
+    for n2 in range(top - m + 1):
+        for n1 in range(top - m - n2 + 1):
+            columns = fortran_columns(brac, pitch, extent, n1 + n2)
+            if run_of(&columns, n1, 0) - end >= 512:
+                prefault(first, 8 * (end - first))
+                first = run_of(&columns, n1, 0)
+            end = run_of(&columns, n1, m + n1 + n2) + pitch
+    prefault(first, 8 * (end - first))
+
+
 cdef struct Whole:
     double* brac
     int lmin, extent
@@ -86,6 +102,8 @@ cdef int fill_slice(void* context, Engine* engine, int m, int n, Watch* watch) n
     cdef Py_ssize_t pitch = engine.part.pitch, extent = whole.extent
     cdef Py_ssize_t family = ((engine.part.L - whole.lmin) * extent + m) * pitch + n
     cdef double* brac = whole.brac + family * pitch * extent * extent * extent * extent
+    if whole.fresh:
+        prefault_family(brac, engine.part.pitch, whole.extent, m, engine.ladder.top)
     return fill_family(engine, m, n, brac, whole.extent, watch)
 
 

@@ -81,6 +81,8 @@ cdef int advance(Engine* engine, int n, const Columns* parents, const Family* fa
         status = rotate_columns(&engine.rotor, family, part.pitch, n, restarts, count, watch)
         if status != OK:
             return status
+    if family.mirror.data != NULL:
+        loops().mirror(&engine.ladder, family)
     return tick(watch, family.count * level_size(family.level, part.pitch))
 
 

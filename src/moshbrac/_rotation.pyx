@@ -150,25 +150,17 @@ cdef int sum_series(const Rotor* rotor, const Batch* batch, int half, int low, i
 cdef void write_column(const Rotor* rotor, const Batch* batch, int vector, const Family* family,
                        int pitch, int column) noexcept nogil:
     cdef int width = width_of(rotor.nq, rotor.L), m, n1, n
-    cdef Py_ssize_t length, j
     cdef double* run
-    cdef double* image
     for m in range(batch.level + 1):
         run = run_of(&family.columns, column, m)
         for n1 in range(batch.level - m + 1):
             for n in range(width):
                 run[n1 * pitch + n] = result(rotor, batch, vector, m, n1, n)
-        if family.mirror.data != NULL:
-            image, length = run_of(&family.mirror, column, m), (batch.level - m + 1) * width
-            for n1 in range(batch.level - m + 1):
-                for n in range(width):
-                    j = n1 * width + n
-                    image[length - 1 - j] = family.mirror_sign * phase(m + n) * run[j]
 
 
 cdef int rotate_columns(Rotor* rotor, const Family* family, int pitch, int n, const int* n1s,
                         int count, Watch* watch) noexcept nogil:
-    # The family's columns n1s, in ascending order, with their mirror images.
+    # The family's columns n1s, given in ascending order.
     cdef int m = family.level + 1 - family.count, done = 0, i, status
     cdef Batch batch
     while done < count:

@@ -39,6 +39,7 @@ cdef extern from "kernels/loops.h" nogil:
                       const double*) noexcept nogil
         void (*step)(const Ladder*, const Family*, const Columns*, const double*, double,
                      double) noexcept nogil
+        void (*mirror)(const Ladder*, const Family*) noexcept nogil
         void (*term)(const Ladder*, const Term*) noexcept nogil
 
 cdef const Loops* loops() noexcept nogil

@@ -1,4 +1,4 @@
-/* The three vector loops of the stable engine; loops.h describes their arguments. */
+/* The vector loops of the stable engine; loops.h describes their arguments. */
 #include "loops.h"
 #include "vector.h"
 
@@ -12,69 +12,60 @@ INLINE ptrdiff_t next_phase(ptrdiff_t phase, ptrdiff_t advance, ptrdiff_t pitch)
     return phase >= pitch ? phase - pitch : phase;
 }
 
-/* The copies of each computed value that are stored with it. Both symmetries reverse a run: the
- * mirror image lies in another column, the fold in the second half of the same run. */
-enum { MIRRORED = 1, FOLDED = 2 };
+/* Accesses to so many places miss the caches one at a time, unless they are asked for early: the
+ * next run into L2, and the next vectors into L1. */
+INLINE void anticipate(const double *p, ptrdiff_t next_run, ptrdiff_t direction)
+{
+    prefetch_far(p + next_run);
+    prefetch_near(p + 4 + 16 * direction);
+}
 
-/* One run of some columns of a family. */
+/* One run of a column. With a fold, its first half is computed and also stored reversed. */
 typedef struct {
-    double *cells, *images;
-    ptrdiff_t cell_stride, image_stride;
+    double *cells;
     ptrdiff_t length;   /* up to the last state */
-    ptrdiff_t computed; /* all of it, or the half that is folded */
-    ptrdiff_t ahead;    /* to the next run, which is prefetched */
-    double image_sign, fold_sign, image_fold_sign;
-    const double *signs;
+    ptrdiff_t computed;
+    ptrdiff_t gap;      /* to the next run */
+    double fold_sign;
 } target;
 
-INLINE target first_run(const mb_ladder *ladder, const mb_family *family, int column, int copies)
+INLINE target first_run(const mb_ladder *ladder, const mb_family *family, int column, int folded)
 {
     target t;
-    t.cell_stride = family->columns.column;
-    t.image_stride = family->mirror.column;
-    t.cells = family->columns.data + column * t.cell_stride;
-    t.images = copies & MIRRORED ? family->mirror.data + column * t.image_stride : NULL;
+    t.cells = family->columns.data + column * family->columns.column;
     t.length = (ptrdiff_t)family->level * ladder->pitch + ladder->count;
-    t.computed = copies & FOLDED ? (t.length + 1) / 2 : t.length;
-    t.ahead = family->columns.run;
-    t.image_sign = family->mirror_sign;
+    t.computed = folded ? (t.length + 1) / 2 : t.length;
+    t.gap = family->columns.run;
     t.fold_sign = family->fold_sign;
-    t.image_fold_sign = ladder->count & 1 ? t.fold_sign : -t.fold_sign;
-    t.signs = ladder->sign;
     return t;
 }
 
-INLINE void next_run(target *t, const mb_ladder *ladder, const mb_family *family, int copies)
+INLINE void next_run(target *t, const mb_ladder *ladder, const mb_family *family, int folded)
 {
-    t->cells += t->ahead;
-    if (copies & MIRRORED) t->images += t->ahead;
-    t->ahead -= family->columns.shrink;
+    t->cells += t->gap;
+    t->gap -= family->columns.shrink;
     t->length -= ladder->pitch;
-    t->computed = copies & FOLDED ? (t->length + 1) / 2 : t->length;
-    t->image_sign = -t->image_sign;
+    t->computed = folded ? (t->length + 1) / 2 : t->length;
 }
 
 /* Where one vector of rows goes. */
 typedef struct {
-    double *cell, *image;
-    ptrdiff_t back, ahead; /* back leads from a vector to its reverse */
+    double *cell;
+    ptrdiff_t back, gap; /* back leads from the vector to its reverse */
     mask lanes, back_lanes;
-    vec image_sign, fold_sign, image_fold_sign;
+    vec fold_sign;
 } outlet;
 
-INLINE outlet make_outlet(const target *t, ptrdiff_t j, ptrdiff_t phase, vec states, int copies)
+/* `states` is nonzero in the lanes to store. */
+INLINE outlet make_outlet(const target *t, ptrdiff_t j, vec states)
 {
     outlet out;
     out.cell = t->cells + j;
-    out.image = copies & MIRRORED ? t->images + j : NULL;
     out.back = t->length - 2 * j - LANES;
-    out.ahead = t->ahead;
+    out.gap = t->gap;
     out.lanes = nonzero(states);
     out.back_lanes = nonzero(reverse(states));
-    const vec sign = mul(splat(t->image_sign), load(t->signs + phase));
-    out.image_sign = reverse(sign);
     out.fold_sign = splat(t->fold_sign);
-    out.image_fold_sign = mul(splat(t->image_fold_sign), sign);
     return out;
 }
 
@@ -84,61 +75,38 @@ INLINE void put(double *p, mask lanes, vec x, int whole)
     else store_guarded(p, lanes, x);
 }
 
-/* Stores to so many places miss the caches one at a time, unless they are asked for early: the
- * next run into L2, and the next vectors into L1. */
-INLINE void anticipate(const double *p, ptrdiff_t ahead, ptrdiff_t direction)
+INLINE void emit(const outlet *out, vec x, int folded, int whole)
 {
-    prefetch_far(p + ahead);
-    prefetch_near(p + 4 + 16 * direction);
-}
-
-INLINE void emit(const outlet *out, vec x, int copies, int whole)
-{
-    const vec reversed = reverse(x);
-    if (copies & FOLDED) {
-        anticipate(out->cell + out->back, out->ahead, -1);
-        put(out->cell + out->back, out->back_lanes, mul(reversed, out->fold_sign), whole);
+    if (folded) {
+        anticipate(out->cell + out->back, out->gap, -1);
+        put(out->cell + out->back, out->back_lanes, mul(reverse(x), out->fold_sign), whole);
     }
-    anticipate(out->cell, out->ahead, 1);
+    anticipate(out->cell, out->gap, 1);
     put(out->cell, out->lanes, x, whole);
-    if (copies == (MIRRORED | FOLDED)) {
-        anticipate(out->image, out->ahead, 1);
-        put(out->image, out->lanes, mul(x, out->image_fold_sign), whole);
-    }
-    if (copies & MIRRORED) {
-        anticipate(out->image + out->back, out->ahead, -1);
-        put(out->image + out->back, out->back_lanes, mul(reversed, out->image_sign), whole);
-    }
-}
-
-INLINE int copies_of(const mb_family *family)
-{
-    return (family->mirror.data ? MIRRORED : 0) | (family->fold_sign != 0 ? FOLDED : 0);
 }
 
 static void start(const mb_ladder *ladder, const mb_family *family, const double *scale,
                   const double *seed, const double *left, const double *right)
 {
     const ptrdiff_t pitch = ladder->pitch, advance = LANES % ladder->pitch;
-    const int level = family->level, copies = copies_of(family);
+    const int level = family->level, folded = family->fold_sign != 0;
     const double *const v1 = ladder->v1;
     const unsigned mode = flush_subnormals();
-    target t = first_run(ladder, family, 0, copies);
+    target t = first_run(ladder, family, 0, folded);
     right += (ladder->top - level) * pitch;
     for (int m = 0; m <= level; m++) {
         const vec factor = splat(scale[m]);
         for (ptrdiff_t j = 0, phase = 0; j < t.computed; j += LANES) {
-            const vec states = mul(load(v1 + j), leading_ones(t.computed - j));
-            const outlet out = make_outlet(&t, j, phase, states, copies);
+            const outlet out = make_outlet(&t, j, mul(load(v1 + j), leading_ones(t.computed - j)));
             /* The huge factor meets the tiny ones one at a time, so nothing underflows early. */
-            const vec x = mul(mul(mul(factor, load(left + j)), load(right + j)), load(seed + phase));
-            emit(&out, x, copies, is_whole(out.lanes));
+            const vec x = mul(mul(factor, load(left + j)), load(right + j));
+            emit(&out, mul(x, load(seed + phase)), folded, is_whole(out.lanes));
             phase = next_phase(phase, advance, pitch);
         }
         seed += ladder->period;
         left += (ladder->top - m + 1) * pitch;
         right += (ladder->top - m + 1) * pitch;
-        next_run(&t, ladder, family, copies);
+        next_run(&t, ladder, family, folded);
     }
     restore_mode(mode);
 }
@@ -176,7 +144,7 @@ INLINE vec add_times(vec sum, coupling c, const double *p, int care)
 typedef struct {
     target children;
     const double *parents, *weights, *u1, *v1, *u2, *v2, *plus, *up, *down;
-    ptrdiff_t parent_stride, pitch, period, advance, below, above;
+    ptrdiff_t parent_stride, child_stride, pitch, period, advance, below, above;
     int count;   /* parents */
     int opening; /* whether the first parent's first child belongs to this group */
     int closing; /* whether the last parent's second child does */
@@ -190,7 +158,7 @@ typedef struct {
 
 /* Returns carry + T2 parent, and leaves T1 parent in carry. With equal masses both are doubled. */
 INLINE vec descend(const operators *op, const job *run, const double *parent, vec *carry, int care,
-                   int copies)
+                   int folded)
 {
     const double *before = parent - run->pitch;
     vec x = times(op->above, parent + run->above, care);
@@ -199,7 +167,7 @@ INLINE vec descend(const operators *op, const job *run, const double *parent, ve
     x = add_times(x, op->below, parent + run->below, care);
     const vec p1 = times(op->p1, before, care);
     vec child;
-    if (copies & FOLDED) {
+    if (folded) {
         const vec both = add_times(p1, op->p2, parent, care);
         child = add(*carry, both);
         *carry = add(both, x);
@@ -212,24 +180,23 @@ INLINE vec descend(const operators *op, const job *run, const double *parent, ve
 }
 
 INLINE void step_rows(const operators *op, const job *run, const double *parent, outlet out,
-                      int care, int copies, int whole)
+                      int care, int folded, int whole)
 {
     const double *weight = run->weights, *const end = weight + run->count;
-    vec carry = splat(0), child = descend(op, run, parent, &carry, care, copies);
-    if (run->opening) emit(&out, mul(splat(*weight), child), copies, whole);
+    vec carry = splat(0), child = descend(op, run, parent, &carry, care, folded);
+    if (run->opening) emit(&out, mul(splat(*weight), child), folded, whole);
     for (;;) {
-        if (copies & MIRRORED) anticipate(parent + run->above, out.ahead, 1);
+        if (care != FILTERED) anticipate(parent + run->above, out.gap, 1);
         parent += run->parent_stride;
-        out.cell += run->children.cell_stride;
-        if (copies & MIRRORED) out.image += run->children.image_stride;
+        out.cell += run->child_stride;
         if (++weight == end) break;
-        child = descend(op, run, parent, &carry, care, copies);
-        emit(&out, mul(splat(*weight), child), copies, whole);
+        child = descend(op, run, parent, &carry, care, folded);
+        emit(&out, mul(splat(*weight), child), folded, whole);
     }
-    if (run->closing) emit(&out, mul(splat(*weight), carry), copies, whole);
+    if (run->closing) emit(&out, mul(splat(*weight), carry), folded, whole);
 }
 
-INLINE void step_run(const job *given, int care, int copies)
+INLINE void step_run(const job *given, int care, int folded)
 {
     /* A copy, which the compiler knows that no vector store changes. */
     const job copy = *given, *const run = &copy;
@@ -249,56 +216,52 @@ INLINE void step_run(const job *given, int care, int copies)
         op.above = couple(mul(mul(u1, u2), load(run->plus + run->period + phase)));
         op.up = couple(mul(mul(u1, v2), load(run->up + phase)));
         op.down = couple(mul(mul(v1, u2), load(run->down + phase)));
-        const outlet out = make_outlet(&run->children, j, phase, v1, copies);
-        if (care == FILTERED && copies & FOLDED) {
+        const outlet out = make_outlet(&run->children, j, v1);
+        if (care == FILTERED && folded) {
             /* n2' > 0 all through the first half of a run, which saves three mask registers. */
             op.p2.lanes = op.below.lanes = out.lanes;
             op.above.lanes = op.p1.lanes;
         }
-        if (is_whole(out.lanes)) step_rows(&op, run, run->parents + j, out, care, copies, 1);
+        if (is_whole(out.lanes)) step_rows(&op, run, run->parents + j, out, care, folded, 1);
         else if (care != FILTERED || bits(out.lanes))
-            step_rows(&op, run, run->parents + j, out, care, copies, 0);
+            step_rows(&op, run, run->parents + j, out, care, folded, 0);
         phase = next_phase(phase, run->advance, run->pitch);
     }
 }
 
 /* Separate functions, so that each variant has all the registers to itself. */
-#define VARIANT(care, copies) \
-    NOINLINE void step_run_##care##copies(const job *run) { step_run(run, care, copies); }
-VARIANT(PLAIN, 0) VARIANT(PLAIN, 1) VARIANT(PLAIN, 2) VARIANT(PLAIN, 3)
-VARIANT(GUARDED, 0) VARIANT(GUARDED, 1) VARIANT(GUARDED, 2) VARIANT(GUARDED, 3)
-VARIANT(FILTERED, 0) VARIANT(FILTERED, 2)
+#define VARIANT(care, folded) \
+    NOINLINE void step_run_##care##folded(const job *run) { step_run(run, care, folded); }
+VARIANT(PLAIN, 0) VARIANT(FILTERED, 0) VARIANT(GUARDED, 0)
+VARIANT(PLAIN, 1) VARIANT(FILTERED, 1) VARIANT(GUARDED, 1)
 
-static void (*const variants[3][4])(const job *) = {
-    {step_run_PLAIN0, step_run_PLAIN1, step_run_PLAIN2, step_run_PLAIN3},
-    {step_run_FILTERED0, NULL, step_run_FILTERED2, NULL}, /* padded arrays have no mirror */
-    {step_run_GUARDED0, step_run_GUARDED1, step_run_GUARDED2, step_run_GUARDED3},
+static void (*const variants[2][3])(const job *) = {
+    {step_run_PLAIN0, step_run_FILTERED0, step_run_GUARDED0},
+    {step_run_PLAIN1, step_run_FILTERED1, step_run_GUARDED1},
 };
 
 /* No earlier run has asked for these. */
-INLINE void request_first_runs(const job *run, const double *parents, int copies)
+INLINE void request_first_runs(const job *run, const double *parents, int packed)
 {
-    const target *t = &run->children;
     for (int i = 0; i <= run->count; i++)
-        for (ptrdiff_t j = 0; j < t->length; j += 8) {
-            prefetch_far(t->cells + i * t->cell_stride + j);
-            if (copies & MIRRORED) {
-                prefetch_far(t->images + i * t->image_stride + j);
-                prefetch_far(parents + i * run->parent_stride + j);
-            }
+        for (ptrdiff_t j = 0; j < run->children.length; j += 8) {
+            prefetch_far(run->children.cells + i * run->child_stride + j);
+            if (packed) prefetch_far(parents + i * run->parent_stride + j);
         }
 }
 
 static void step(const mb_ladder *ladder, const mb_family *family, const mb_columns *parents,
                  const double *weights, double cc, double ss)
 {
-    const int level = family->level, copies = copies_of(family), count = family->count - 1;
+    const int level = family->level, count = family->count - 1;
+    const int folded = family->fold_sign != 0, packed = parents->shrink != 0;
     const int groups = (count + GROUP - 1) / GROUP;
     const ptrdiff_t pitch = ladder->pitch, top = ladder->top + 1 - level;
     const ptrdiff_t size = level * parents->run - level * (level - 1) / 2 * parents->shrink;
     const unsigned mode = flush_subnormals();
     job run;
     run.parent_stride = parents->column;
+    run.child_stride = family->columns.column;
     run.pitch = pitch;
     run.period = ladder->period;
     run.advance = LANES % ladder->pitch;
@@ -315,15 +278,14 @@ static void step(const mb_ladder *ladder, const mb_family *family, const mb_colu
         last = run.closing ? count : count * (k + 1) / groups;
         run.count = last - first;
         run.weights = weights + first;
-        run.children = first_run(ladder, family, first, copies);
+        run.children = first_run(ladder, family, first, folded);
         run.below = 0;
-        request_first_runs(&run, parents->data + first * parents->column, copies);
+        request_first_runs(&run, parents->data + first * parents->column, packed);
         for (int m = 0; m <= level; m++) {
             /* In a padded array only the starting column lies near an end. The last run
              * is the one that has n2' = 0 in its first half. */
-            const int at_edge = parents->shrink == 0
-                ? count == 1 || m == level
-                : m == 0 || at + gap + run.children.computed + LANES > size;
+            const int at_edge = packed ? m == 0 || at + gap + run.children.computed + LANES > size
+                                       : count == 1 || m == level;
             run.parents = parents->data + first * parents->column + at;
             run.above = gap - pitch;
             run.v1 = ladder->v1 + m * pitch;
@@ -331,14 +293,53 @@ static void step(const mb_ladder *ladder, const mb_family *family, const mb_colu
             run.plus = ladder->plus + m * run.period;
             run.up = ladder->up + m * run.period;
             run.down = ladder->down + m * run.period;
-            variants[at_edge ? GUARDED : parents->shrink == 0 ? FILTERED : PLAIN][copies](&run);
-            next_run(&run.children, ladder, family, copies);
+            variants[folded][at_edge ? GUARDED : packed ? PLAIN : FILTERED](&run);
+            next_run(&run.children, ladder, family, folded);
             run.below = -gap;
             at += gap;
             gap -= parents->shrink;
         }
     }
     restore_mode(mode);
+}
+
+/* to[j] = sign * (-1)^N * from[length - 1 - j], for one vector of j. */
+INLINE void mirror_vector(double *to, const double *from, const double *signs, vec sign,
+                          ptrdiff_t length, ptrdiff_t j)
+{
+    const ptrdiff_t source = length - LANES - j;
+    store(to + j, reverse(mul(mul(sign, load(signs + source)), load(from + source))));
+}
+
+static void mirror(const mb_ladder *ladder, const mb_family *family)
+{
+    const ptrdiff_t pitch = ladder->pitch, longest = (family->level + 1) * pitch;
+    const double *const signs = ladder->sign;
+    for (int i = 0; i < family->count; i++) {
+        const double *from = family->columns.data + i * family->columns.column;
+        double *to = family->mirror.data + i * family->mirror.column;
+        const ptrdiff_t next_column = i + 1 < family->count ? family->mirror.column : 0;
+        double sign = family->mirror_sign;
+        for (ptrdiff_t length = longest; length > 0; length -= pitch) {
+            if (length < LANES) {
+                for (ptrdiff_t j = 0; j < length; j++)
+                    to[length - 1 - j] = sign * signs[j] * from[j];
+            } else {
+                /* Aligned stores, between a first and a last one that overlap them. */
+                ptrdiff_t j = LANES - (ptrdiff_t)((size_t)to / sizeof(double) % LANES);
+                mirror_vector(to, from, signs, splat(sign), length, 0);
+                for (; j + LANES < length; j += LANES) {
+                    prefetch_far(to + j + next_column);
+                    prefetch_near(to + j + 64);
+                    mirror_vector(to, from, signs, splat(sign), length, j);
+                }
+                mirror_vector(to, from, signs, splat(sign), length, length - LANES);
+            }
+            from += length;
+            to += length;
+            sign = -sign;
+        }
+    }
 }
 
 /* The vectors are zero outside their states, with a margin at both ends: no masks are needed. */
@@ -398,9 +399,9 @@ static void term(const mb_ladder *ladders, const mb_term *job)
 }
 
 #if defined(MB_AVX512)
-const mb_loops mb_loops_avx512 = {"avx512", start, step, term};
+const mb_loops mb_loops_avx512 = {"avx512", start, step, mirror, term};
 #elif defined(MB_AVX2)
-const mb_loops mb_loops_avx2 = {"avx2", start, step, term};
+const mb_loops mb_loops_avx2 = {"avx2", start, step, mirror, term};
 #else
-const mb_loops mb_loops_baseline = {"baseline", start, step, term};
+const mb_loops mb_loops_baseline = {"baseline", start, step, mirror, term};
 #endif

@@ -27,10 +27,10 @@ typedef struct {
     int top, pitch, period;
     int count;          /* states per pitch */
     double *u1, *v1, *u2, *v2;
+    double *sign;       /* (-1)^N, laid out like u1 */
     double *plus;       /* psi+(l1, l2), like the next two times a scale */
     double *down;       /* psi-(l1, l2 + 1) */
     double *up;         /* psi-(l1 + 1, l2) */
-    double *sign;       /* (-1)^N, one row */
 } mb_ladder;
 
 /* The columns of one family at one level, and where their mirror images go. */
@@ -62,6 +62,8 @@ typedef struct {
      * scaled by sin cos. With a fold, the ladder's scale is doubled and the weights are halved. */
     void (*step)(const mb_ladder *, const mb_family *, const mb_columns *parents,
                  const double *weights, double cc, double ss);
+    /* Fills the family's mirror from its packed columns: each run reversed, with signs. */
+    void (*mirror)(const mb_ladder *, const mb_family *);
     /* The ladders are those of even and of odd N. */
     void (*term)(const mb_ladder *ladders, const mb_term *);
 } mb_loops;
