@@ -61,11 +61,18 @@ static inline double mb_system_memory(void)
 #include <pthread.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#if defined(__linux__) && defined(__GLIBC__)
+#define MB_PLACE_THREADS
+#include <sched.h>
+#endif
 
 typedef struct {
     pthread_t handle;
     mb_callback run;
     void *argument;
+#ifdef MB_PLACE_THREADS
+    cpu_set_t allowed;
+#endif
 } mb_thread;
 typedef pthread_key_t mb_slot;
 
@@ -74,8 +81,36 @@ static inline void *mb_thread_main(void *self)
     ((mb_thread *)self)->run(((mb_thread *)self)->argument);
     return NULL;
 }
+
+#ifdef MB_PLACE_THREADS
+/* Linux may queue a new thread behind its busy parent for milliseconds, longer than most blocks
+ * take. So it is born on another CPU, and then given back all that the parent may use. */
+static inline void *mb_placed_main(void *self)
+{
+    sched_setaffinity(0, sizeof(cpu_set_t), &((mb_thread *)self)->allowed);
+    return mb_thread_main(self);
+}
+static inline int mb_start_elsewhere(mb_thread *thread)
+{
+    pthread_attr_t attributes;
+    cpu_set_t others;
+    int here = sched_getcpu(), failed;
+    if (here < 0 || sched_getaffinity(0, sizeof others, &thread->allowed)) return 1;
+    others = thread->allowed;
+    CPU_CLR(here, &others);
+    if (CPU_COUNT(&others) == 0 || pthread_attr_init(&attributes)) return 1;
+    failed = pthread_attr_setaffinity_np(&attributes, sizeof others, &others)
+        || pthread_create(&thread->handle, &attributes, mb_placed_main, thread);
+    pthread_attr_destroy(&attributes);
+    return failed;
+}
+#endif
+
 static inline int mb_thread_start(mb_thread *thread)
 {
+#ifdef MB_PLACE_THREADS
+    if (mb_start_elsewhere(thread) == 0) return 0;
+#endif
     return pthread_create(&thread->handle, NULL, mb_thread_main, thread);
 }
 static inline void mb_thread_join(mb_thread *thread) { pthread_join(thread->handle, NULL); }

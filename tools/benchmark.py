@@ -1,0 +1,255 @@
+"""Measure speed and memory, as ratios within one run.
+
+    python tools/benchmark.py                  # the speed table, cliffs and memory
+    python tools/benchmark.py speed cliffs     # some sections
+    python tools/benchmark.py scaling --plot docs/speed.png
+    python tools/benchmark.py eighty           # all even brackets to 80 quanta; minutes
+
+The baseline P is a sweep of osbrac(method="paper", out=buffer) over every family. Each time is
+the median of several rounds, and each round runs all workloads of a section in turn, so that a
+noisy neighbour slows both sides of a ratio. The peer rows need the package WignerSymbol.
+"""
+
+import argparse
+import os
+import platform
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import moshbrac as mb
+from moshbrac import _columns, _simd
+
+import workloads as w
+
+
+def measure(workloads, rounds):
+    """Return each workload's median ns per bracket; a first round warms up and is dropped."""
+    times = {name: [] for name in workloads}
+    for _ in range(rounds + 1):
+        for name, workload in workloads.items():
+            times[name].append(workload())
+    return {name: statistics.median(values[1:]) for name, values in times.items()}
+
+
+def table(header, rows):
+    print()
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(row) + " |")
+    sys.stdout.flush()
+
+
+def ratio_row(work, ours, baseline, target):
+    ratio = baseline / ours
+    verdict = "met" if ratio >= target else "missed"
+    return [work, f"{ours:.2f}", f"{baseline:.2f}", f"{ratio:.1f}x", f"{target}x, {verdict}"]
+
+
+def bulk_rows(rounds):
+    ns = measure(
+        {
+            "fill": w.fill(40),
+            **{("P", q): w.osbrac_sweep(q, "paper") for q in (12, 20)},
+            **{("Table", q): w.table(q, None) for q in (12, 20)},
+            ("osbrac", 40): w.osbrac_sweep(40, "stable"),
+            ("blocks", 1): w.blocks(40, 1),
+            ("P", 40): w.osbrac_sweep(40, "paper"),
+            ("blocks", 2): w.blocks(40, 2),
+            ("osbrac", 50): w.osbrac_sweep(50, "stable"),
+            ("P", 50): w.osbrac_sweep(50, "paper"),
+        },
+        rounds,
+    )
+    print(f"\nP at 40 quanta takes {ns['P', 40] / ns['fill']:.1f} times as long per bracket as")
+    print(f"filling a touched array ({ns['fill']:.2f} ns per element).")
+    for q in (40, 50):
+        yield ratio_row(f"`osbrac` sweep, nqmax = {q}", ns["osbrac", q], ns["P", q], 5)
+    for threads, target in ((1, 4), (2, 7)):
+        work = f"`blocks(40, copy=False, threads={threads})`"
+        yield ratio_row(work, ns["blocks", threads], ns["P", 40], target)
+    for q in (12, 20):
+        yield ratio_row(f"`Table({q})`, set-up included", ns["Table", q], ns["P", q], 4)
+
+    ns = measure({"ones": w.ones(40), "Table": w.table(40, 1)}, 2 * rounds)
+    ratio = ns["Table"] / ns["ones"]
+    yield [
+        "`Table(40, threads=1)` against `numpy.ones`",
+        *(f"{ns['Table']:.2f}", f"{ns['ones']:.2f}", f"{ratio:.2f} of its time"),
+        f"1.3, {'met' if ratio <= 1.3 else 'missed'}",
+    ]
+
+
+def high_quanta_rows(rounds):
+    for L in (0, 10, 30, 60):
+        ns = measure({m: w.osbrac_sweep(80, m, L=[L]) for m in w.METHODS}, min(rounds, 3))
+        yield ratio_row(f"`osbrac` sweep, nqmax = 80, L = {L}", ns["stable"], ns["paper"], 1.5)
+    for reuse, note in ((False, "new arrays"), (True, "`out=`")):
+        ns = measure({m: w.allosbrac(30, m, reuse) for m in w.METHODS}, rounds)
+        yield ratio_row(f"`allosbrac(30, L, L)`, {note}", ns["stable"], ns["paper"], 2)
+
+
+def peer_rows(rounds):
+    try:
+        import WignerSymbol
+    except ImportError:
+        print("\nWignerSymbol is not installed: its rows are left out.")
+        return
+    WignerSymbol.init(40, "Jmax", 9)
+    top, tuples = w.random_tuples(20, 2000, lowest=20), w.random_tuples(20, 1_000_000)
+    peer = WignerSymbol.Moshinsky
+    ns = measure(
+        {
+            "bracket": w.scalar_calls(mb.bracket, top, w.EQUAL),
+            "table": w.scalar_calls(mb.Table(20, w.EQUAL), top),
+            "peer": w.scalar_calls(peer, top, 1.0),
+            "batch": w.cold_batch(tuples),
+            "peer loop": w.scalar_calls(peer, tuples[:20_000], 1.0),
+        },
+        rounds,
+    )
+    yield ratio_row("warm scalar `bracket`, against WignerSymbol", ns["bracket"], ns["peer"], 5)
+    yield ratio_row("scalar `table(...)`, against WignerSymbol", ns["table"], ns["peer"], 5)
+    work = "cold `bracket` of a million tuples, against WignerSymbol"
+    yield ratio_row(work, ns["batch"], ns["peer loop"], 50)
+
+
+def speed(args):
+    rows = [*bulk_rows(args.rounds), *high_quanta_rows(args.rounds), *peer_rows(args.rounds)]
+    table(["work", "ns per bracket", "baseline", "ratio", "target"], rows)
+
+
+def cliffs(args):
+    unequal = mb.Transform.from_masses(3, 1, order="rel-cm")
+    cases = {
+        "equal masses, nqmax = 40": (40, {}),
+        "mass ratio 3": (40, {"transform": unequal}),
+        "odd parity, nqmax = 41": (41, {}),
+        "L = 0 alone": (40, {"L": [0]}),
+        "L = 1 alone": (40, {"L": [1]}),
+        "angle 1e-6": (40, {"transform": mb.Transform.from_angle(1e-6)}),
+        "angle 1e-12": (40, {"transform": mb.Transform.from_angle(1e-12)}),
+    }
+    rows = []
+    for name, (nqmax, options) in cases.items():
+        loads = {m: w.osbrac_sweep(nqmax, m, **options) for m in w.METHODS}
+        ns = measure({**loads, "blocks": w.blocks(nqmax, 1, **options)}, min(args.rounds, 3))
+        rows.append([name, *(f"{ns[key]:.2f}" for key in ("stable", "blocks", "paper"))])
+    table(["ns per bracket, one thread", "`osbrac`", "`blocks`", "P"], rows)
+
+    default, loads = _simd.active(), {}
+    for name in _simd.available():
+        for key, load in (("osbrac", w.osbrac_sweep(40, "stable")), ("blocks", w.blocks(40, 1))):
+            loads[name, key] = lambda name=name, load=load: _simd.select(name) or load()
+    ns = measure(loads, args.rounds)
+    _simd.select(default)
+    rows = [[n, f"{ns[n, 'osbrac']:.2f}", f"{ns[n, 'blocks']:.2f}"] for n in _simd.available()]
+    table(["instruction set, nqmax = 40", "`osbrac`", "`blocks`"], rows)
+
+
+def single(args):
+    x = np.ones(len(mb.states(200, 60)))
+    calls = {
+        "`apply(200, 60, ...)`, one vector": lambda: mb.apply(200, 60, w.EQUAL, x),
+        "one cold `bracket` at N_q = 200, L = 60": lambda: (
+            _columns.clear() or mb.bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, w.EQUAL)
+        ),
+    }
+    ns = measure({name: w.timed(call, 1) for name, call in calls.items()}, args.rounds)
+    table(["call", "ms"], [[name, f"{value / 1e6:.0f}"] for name, value in ns.items()])
+
+
+def peak_megabytes(statement):
+    """Return the growth of the peak resident set while a new process runs the statement."""
+    code = (
+        "import moshbrac as mb, re; t = mb.Transform.from_masses(1, 1, order='rel-cm')\n"
+        "peak = lambda: int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
+        f"before = peak()\n{statement}\nprint(peak() - before)"
+    )
+    return int(subprocess.check_output([sys.executable, "-c", code])) * 1024 / 1e6
+
+
+def memory(args):
+    if not Path("/proc/self/status").exists():
+        print("\nPeak memory is measured on Linux only.")
+        return
+    size = 8e-6 * mb.count(40, parity=1)
+    largest = 8e-6 * max(len(mb.states(50, L)) for L in range(51)) ** 2
+    one = 8e-6 * len(mb.states(60, 20)) ** 2
+    padded = 8e-6 * mb.count(20, parity=1)
+    cases = [
+        ("Table(40, t, parity=1)", f"{size:.0f} of brackets", 1.05 * size + 32),
+        ("for _ in blocks(50, t, copy=False): pass", f"{largest:.0f} in the largest block",
+         2.5 * largest + 64),
+        ("block(60, 20, t)", f"{one:.0f} of brackets", 1.05 * one + 32),
+        ("allosbrac(20, 0, 20, t.cos, t.sin)", f"{padded:.0f} of brackets in 11,932", None),
+        ("bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, t)", "", 200),
+    ]  # fmt: skip
+    rows = []
+    for statement, content, limit in cases:
+        peak = peak_megabytes(f"from moshbrac import *\n{statement}")
+        verdict = "" if limit is None else f"{limit:.0f}, {'met' if peak <= limit else 'missed'}"
+        rows.append([f"`{statement}`", content, f"{peak:.0f}", verdict])
+    table(["work", "MB held", "peak MB", "limit"], rows)
+
+
+def scaling(args):
+    quanta = (10, 20, 30, 40, 50, 60)
+    lines = {
+        "P (paper's method)": lambda q: w.osbrac_sweep(q, "paper"),
+        "osbrac": lambda q: w.osbrac_sweep(q, "stable"),
+        "blocks, 1 thread": lambda q: w.blocks(q, 1),
+        "blocks, 2 threads": lambda q: w.blocks(q, 2),
+    }
+    ns = measure({(n, q): make(q) for q in quanta for n, make in lines.items()}, 3)
+    rows = [[name, *(f"{ns[name, q]:.2f}" for q in quanta)] for name in lines]
+    table(["ns per bracket at nqmax", *map(str, quanta)], rows)
+    if args.plot:
+        import matplotlib.pyplot as plt
+
+        figure, axes = plt.subplots(figsize=(6, 3.6), layout="constrained")
+        for name in lines:
+            axes.semilogy(quanta, [ns[name, q] for q in quanta], "o-", label=name)
+        axes.set(xlabel="largest number of quanta", ylabel="ns per bracket")
+        axes.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
+        axes.grid(alpha=0.3)
+        axes.legend()
+        figure.savefig(args.plot, dpi=110)
+
+
+def eighty(args):
+    size = mb.count(80, parity=1)
+    loads = {"`blocks(80, copy=False)`": w.blocks(80, None), "P": w.osbrac_sweep(80, "paper")}
+    ns = {name: load() for name, load in loads.items()}
+    rows = [[name, f"{value * size / 1e9:.0f}", f"{value:.2f}"] for name, value in ns.items()]
+    table([f"{size:,} brackets", "seconds", "ns per bracket"], rows)
+
+
+def hardware():
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    models = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    print(f"hardware:         {models[0] if models else platform.processor()}, {os.cpu_count()} CPUs")
+    mb.show_config()
+
+
+def main():
+    sections = {f.__name__: f for f in (speed, cliffs, single, memory, scaling, eighty)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("sections", nargs="*", help=", ".join(sections))
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--plot", help="where the section scaling draws its picture")
+    args = parser.parse_args()
+    if unknown := set(args.sections) - set(sections):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+    hardware()
+    for name in args.sections or ["speed", "cliffs", "single", "memory"]:
+        sections[name](args)
+
+
+if __name__ == "__main__":
+    main()

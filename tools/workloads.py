@@ -1,0 +1,116 @@
+"""What benchmark.py times. Each workload is a function that returns ns per bracket."""
+
+from collections import deque
+from itertools import starmap
+from time import perf_counter
+
+import numpy as np
+
+import moshbrac as mb
+from moshbrac import _columns
+
+EQUAL = mb.Transform.from_masses(1, 1, order="rel-cm")
+METHODS = ("stable", "paper")
+
+
+def size_of(nqmax, L=None):
+    """Count the brackets of nqmax's parity."""
+    return mb.count(nqmax, L=L, parity=(-1) ** nqmax)
+
+
+def repeats_for(size):
+    """Repeat small jobs, so that no time is shorter than several milliseconds."""
+    return max(1, 5_000_000 // size)
+
+
+def timed(call, size, repeats=1):
+    """Time a call, without the freeing of what it returns."""
+
+    def workload():
+        seconds = 0
+        for _ in range(repeats):
+            start = perf_counter()
+            result = call()
+            seconds += perf_counter() - start
+            del result
+        return seconds / repeats / size * 1e9
+
+    return workload
+
+
+def fill(nqmax):
+    array = np.ones(size_of(nqmax))
+    return timed(lambda: array.fill(2.0), array.size)
+
+
+def ones(nqmax):
+    return timed(lambda: np.ones(size_of(nqmax)), size_of(nqmax))
+
+
+def osbrac_sweep(nqmax, method, L=None, transform=EQUAL):
+    """Every family, with FIRSTCALL true once per L and N, into a touched buffer."""
+    co, si, size = transform.cos, transform.sin, size_of(nqmax, L)
+
+    def one_l(l):
+        K, width = (nqmax - l) // 2 + 1, l + 1 - (nqmax - l) % 2
+        out = np.ones((l + 1, K, K, K, K), order="F")
+
+        def sweep():
+            for n in range(width):
+                for m in range(K):
+                    mb.osbrac(n, m, l, nqmax, co, si, m == 0, out=out, method=method)
+
+        return timed(sweep, size, repeats_for(size))()
+
+    return lambda: sum(map(one_l, L or range(nqmax + 1)))
+
+
+def blocks(nqmax, threads, L=None, transform=EQUAL):
+    options = {"L": L, "parity": (-1) ** nqmax, "threads": threads, "copy": False}
+    size = size_of(nqmax, L)
+    return timed(lambda: deque(mb.blocks(nqmax, transform, **options), 0), size, repeats_for(size))
+
+
+def table(nqmax, threads):
+    size = size_of(nqmax)
+    return timed(lambda: mb.Table(nqmax, EQUAL, parity=1, threads=threads), size, repeats_for(size))
+
+
+def allosbrac(nqmax, method, reuse):
+    def one_l(L):
+        arguments = (nqmax, L, L, EQUAL.cos, EQUAL.sin)
+        out = mb.allosbrac(*arguments) if reuse else None
+        return timed(lambda: mb.allosbrac(*arguments, out=out, method=method), size_of(nqmax))()
+
+    return lambda: sum(map(one_l, range(nqmax + 1)))
+
+
+def random_tuples(nqmax, count, lowest=0):
+    """Draw uniformly from the allowed brackets with lowest <= nq <= nqmax."""
+    rng = np.random.default_rng(0)
+    bases = [(mb.states(nq, L), L) for nq in range(lowest, nqmax + 1) for L in range(nq + 1)]
+    weights = np.array([len(basis) ** 2 for basis, _ in bases])
+    rows = [
+        np.column_stack([rng.choice(basis, n), rng.choice(basis, n), np.full(n, L)])
+        for (basis, L), n in zip(bases, rng.multinomial(count, weights / weights.sum()), strict=True)
+        if n
+    ]
+    return rng.permutation(np.concatenate(rows))
+
+
+def scalar_calls(function, tuples, *last):
+    calls = [(*row, *last) for row in tuples.tolist()]
+
+    def workload():
+        deque(starmap(function, calls[:2000]), 0)
+        return timed(lambda: deque(starmap(function, calls), 0), len(calls))()
+
+    return workload
+
+
+def cold_batch(tuples):
+    def workload():
+        _columns.clear()
+        return timed(lambda: mb.bracket(*tuples.T, EQUAL), len(tuples))()
+
+    return workload
