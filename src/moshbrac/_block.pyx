@@ -7,7 +7,7 @@ from moshbrac._checks cimport (
     NO_MEMORY, quantum_number, raise_for, require_family, tolerance,
 )
 from moshbrac._families cimport Sweep, run_sweep
-from moshbrac._growth cimport Growth
+from moshbrac._growth cimport Plan
 from moshbrac._memory cimport address
 from moshbrac._recursion cimport (
     Engine, advance, free_engines, new_engines, packed_part, reach, tune,
@@ -103,7 +103,7 @@ cdef struct Rung:
     int nq, first_m
     double* parents
     double* rows
-    Growth* growth
+    Plan* plans
 
 
 cdef int advance_family(void* context, Engine* engine, int m, int n, Watch* watch) noexcept nogil:
@@ -114,7 +114,7 @@ cdef int advance_family(void* context, Engine* engine, int m, int n, Watch* watc
     if m < family.level:
         parents = block_columns(rung.parents, rung.first_m, family.level - 1, width, m, n)
     return advance(engine, n, &parents, &family,
-                   &rung.growth[(m - rung.first_m) * mirror_pairs(width) + n], watch)
+                   &rung.plans[(m - rung.first_m) * mirror_pairs(width) + n], watch)
 
 
 def band(int nq, int L, int first_m, int last_m):
@@ -134,7 +134,7 @@ cdef class Stepper:
     cdef Part part
     cdef int first_m, last_m, workers
     cdef Engine* engines
-    cdef Growth* growth
+    cdef Plan* plans
 
     def __cinit__(self, int nq, int L, Transform transform, double tol, int threads, int first_m,
                   int last_m):
@@ -142,19 +142,19 @@ cdef class Stepper:
         self.first_m, self.last_m = first_m, last_m
         self.workers = workers_for(threads, <double>dimension(nq, L) * dimension(nq, L))
         self.engines = new_engines(self.workers)
-        self.growth = <Growth*>malloc(
-            (last_m - first_m + 1) * mirror_pairs(self.part.pitch) * sizeof(Growth))
-        if self.engines == NULL or self.growth == NULL:
+        self.plans = <Plan*>malloc(
+            (last_m - first_m + 1) * mirror_pairs(self.part.pitch) * sizeof(Plan))
+        if self.engines == NULL or self.plans == NULL:
             raise_for(NO_MEMORY)
 
     def __dealloc__(self):
         free_engines(self.engines, self.workers)
-        free(self.growth)
+        free(self.plans)
 
     def step(self, int nq, parents, rows):
         """Fill `rows` for nq from `parents`, which the step to nq - 2 filled."""
         cdef Rung rung = Rung(nq=nq, first_m=self.first_m, parents=address(parents),
-                              rows=address(rows), growth=self.growth)
+                              rows=address(rows), plans=self.plans)
         cdef Sweep sweep = Sweep(
             parts=&self.part, count=1, first_m=self.first_m,
             last_m=min(self.last_m, level_of(nq, self.part.L)), halved=True, action=advance_family,

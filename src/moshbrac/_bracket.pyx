@@ -4,8 +4,8 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from moshbrac._checks cimport FORBIDDEN, OK, check_entry, raise_for
-from moshbrac._columns cimport SMALL_QUANTA, fetch, oriented, recall, transposed
-from moshbrac._entries cimport map_entries, read_entry, refuse
+from moshbrac._columns cimport SMALL_QUANTA, fetch, find_cached, oriented, recall, transposed
+from moshbrac._entries cimport BUNCH, map_entries, read_entry, refuse
 from moshbrac._memory cimport address
 from moshbrac._states cimport MAX_QUANTA, Entry, State, quanta_of
 from moshbrac._threads cimport Watch, python_watch, tick
@@ -19,7 +19,7 @@ from moshbrac._memory import slices
 cdef tuple NAMES = _entries.NAMES
 
 cdef enum:
-    EAGER_AFTER = 64   # misses, after which a batch computes small blocks whole
+    EAGER_AFTER = 256  # misses, after which a batch computes small blocks whole
     SORT_WEIGHT = 4    # a million entries are sorted together
     ROW_BITS = 23
     PENDING_BIT = 62   # of a double; clear in every number below 2
@@ -55,19 +55,30 @@ cdef Entry unpack(uint64_t key) noexcept nogil:
                  L=column >> 31 & 255)
 
 
-cdef int evaluate(void* context, const Entry* entry, double* cell) noexcept nogil:
-    # A costly entry leaves its key in its cell, for `settle`.
+cdef int evaluate(void* context, const Entry* entries, int count, double** cells,
+                  int* failed) noexcept nogil:
+    # An entry of a large block leaves its key in its cell, for `settle`.
     cdef Batch* batch = <Batch*>context
+    cdef const double* places[BUNCH]
     cdef uint64_t key
-    if quanta_of(&entry.column) > SMALL_QUANTA:
-        key = pack(entry)
-        memcpy(cell, &key, sizeof(key))
-        batch.pending += 1
-        return OK
-    if recall(entry, batch.co, batch.si, cell):
-        return OK
-    batch.misses += 1
-    return fetch(entry, batch.co, batch.si, batch.misses > EAGER_AFTER, cell, &batch.watch)
+    cdef int i, status
+    find_cached(entries, count, batch.co, batch.si, places)
+    for i in range(count):
+        if places[i] != NULL:
+            cells[i][0] = places[i][0]
+    for i in range(count):
+        if quanta_of(&entries[i].column) > SMALL_QUANTA:
+            key = pack(&entries[i])
+            memcpy(cells[i], &key, sizeof(key))
+            batch.pending += 1
+        elif places[i] == NULL:
+            batch.misses += 1
+            status = fetch(&entries[i], batch.co, batch.si, batch.misses > EAGER_AFTER, cells[i],
+                           &batch.watch)
+            if status != OK:
+                failed[0] = i
+                return status
+    return OK
 
 
 cdef object column_uses(keys):

@@ -5,9 +5,18 @@ cdef enum:
     SMALL_QUANTA = 24  # all brackets up to here fit the cache together
 
 
-cdef bint recall(const Entry* entry, double co, double si, double* value) noexcept nogil
+cdef void find_cached(const Entry* entries, int count, double co, double si,
+                      const double** places) noexcept nogil
 cdef int fetch(const Entry* entry, double co, double si, bint eager, double* value,
                Watch* watch) noexcept nogil
+
+
+cdef inline bint recall(const Entry* entry, double co, double si, double* value) noexcept nogil:
+    cdef const double* place
+    find_cached(entry, 1, co, si, &place)
+    if place != NULL:
+        value[0] = place[0]
+    return place != NULL
 
 
 cdef inline Entry transposed(const Entry* entry) noexcept nogil:

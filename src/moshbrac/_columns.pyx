@@ -6,10 +6,10 @@ before. The cache needs no lock, and is simply emptied when it is full.
 
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from moshbrac._checks cimport NO_MEMORY, OK, least_tolerance
-from moshbrac._growth cimport Growth, plan_restarts
+from moshbrac._growth cimport Plan, make_plan
 from moshbrac._memory cimport reserve
 from moshbrac._platform cimport (
     Callback, Slot, prefer_huge_pages, slot_create, slot_destroy, slot_get, slot_put, slot_take,
@@ -18,7 +18,7 @@ from moshbrac._recursion cimport Engine, Part, advance, packed_part, release_eng
 from moshbrac._rotation cimport aim_rotor, rotate_columns
 from moshbrac._simd cimport Columns, Family
 from moshbrac._states cimport (
-    MAX_LEVELS, State, dimension, epsilon_of, index_of, level_of, level_size, lone_family, m_of,
+    State, dimension, epsilon_of, index_of, level_of, level_size, lone_family, m_of,
     n_of, nq_at, packed_columns, position, quanta_of,
 )
 
@@ -30,8 +30,8 @@ cdef enum:
 
 
 cdef struct Record:
-    uint64_t key  # 0 where there is none
-    const double* column
+    uint64_t key  # of a block; 0 where there is none
+    const double** columns  # NULL where not computed
 
 
 cdef struct Chunk:
@@ -91,8 +91,8 @@ cdef inline int find_angle(const Cache* cache, double co, double si) noexcept no
     return angle
 
 
-cdef inline uint64_t key_of(int angle, int nq, int L, Py_ssize_t column) noexcept nogil:
-    return <uint64_t>((angle + 1) << 16 | nq << 8 | L) << 20 | <uint64_t>column
+cdef inline uint64_t key_of(int angle, int nq, int L) noexcept nogil:
+    return (angle + 1) << 16 | nq << 8 | L
 
 
 cdef inline Record* probe(const Cache* cache, uint64_t key) noexcept nogil:
@@ -104,7 +104,7 @@ cdef inline Record* probe(const Cache* cache, uint64_t key) noexcept nogil:
 
 cdef int grow_index(Cache* cache) noexcept nogil:
     cdef Record* old = cache.records
-    cdef size_t i, before = cache.capacity, capacity = max(<size_t>256, 4 * before)
+    cdef size_t i, before = cache.capacity, capacity = max(<size_t>64, 4 * before)
     cdef Record* records = <Record*>calloc(capacity, sizeof(Record))
     if records == NULL:
         return NO_MEMORY
@@ -141,31 +141,33 @@ cdef int keep(Cache* cache, int angle, int nq, int L, Py_ssize_t column,
     cdef Py_ssize_t count = column + 1 if nq <= SMALL_QUANTA else dimension(nq, L)
     if 2 * cache.count >= cache.capacity and grow_index(cache) != OK:
         return NO_MEMORY
-    cdef Record* record = probe(cache, key_of(angle, nq, L, column))
-    if record.key != 0:
-        return OK
-    cdef double* cells = take_cells(cache, count)
-    if cells == NULL:
-        return NO_MEMORY
-    memcpy(cells, values, count * sizeof(double))
-    record.key, record.column = key_of(angle, nq, L, column), cells
-    cache.count += 1
+    cdef Record* record = probe(cache, key_of(angle, nq, L))
+    cdef double* cells
+    if record.key == 0:
+        cells = take_cells(cache, dimension(nq, L))
+        if cells == NULL:
+            return NO_MEMORY
+        record.columns = <const double**>memset(cells, 0, dimension(nq, L) * sizeof(double))
+        record.key = key_of(angle, nq, L)
+        cache.count += 1
+    if record.columns[column] == NULL:
+        cells = take_cells(cache, count)
+        if cells == NULL:
+            return NO_MEMORY
+        record.columns[column] = <double*>memcpy(cells, values, count * sizeof(double))
     return OK
 
 
 cdef bint recursion_pays(const Part* part, int m, int n) noexcept nogil:
     # If true, it is true of the family's lower levels too, which are kept along the way.
-    cdef int top = level_of(part.nq, part.L), level
-    cdef int restarts[MAX_LEVELS]
-    cdef Growth growth
+    cdef int top = level_of(part.nq, part.L)
+    cdef Plan plan
     if part.nq <= SMALL_QUANTA:
         return True
     if top - m > CHEAP_STEPS or (top - m + 1) * level_size(top, part.pitch) > CHEAP_CELLS:
         return False
-    for level in range(m, top + 1):
-        if plan_restarts(&growth, part.nq - 2 * (top - level), part.L, m, n, part.tol, restarts):
-            return False
-    return True
+    make_plan(&plan, part.nq, part.L, m, n, part.tol)
+    return not plan.restarts
 
 
 cdef int keep_family(Cache* cache, int angle, const Part* part, int m, int n,
@@ -175,13 +177,13 @@ cdef int keep_family(Cache* cache, int angle, const Part* part, int m, int n,
     cdef double* scratch = reserve(&cache.engine.levels, 2 * size)
     cdef Family family
     cdef Columns parents
-    cdef Growth growth
+    cdef Plan plan
     if scratch == NULL or tune(&cache.engine, part) != OK:
         return NO_MEMORY
     for level in range(m, top + 1):
         nq = nq_at(level, part.L, epsilon_of(part.nq, part.L))
         family = lone_family(packed_columns(scratch + (level & 1) * size, level, width), level, m)
-        status = advance(&cache.engine, n, &parents, &family, &growth, watch)
+        status = advance(&cache.engine, n, &parents, &family, &plan, watch)
         parents = family.columns
         for n1 in range(family.count):
             status = status or keep(cache, angle, nq, part.L, position(level, width, m, n1, n),
@@ -205,19 +207,15 @@ cdef int keep_rotated(Cache* cache, int angle, const Part* part, int m, int n1, 
             or keep(cache, angle, part.nq, part.L, position(level, part.pitch, m, n1, n), scratch))
 
 
-cdef inline bint look_up(const Cache* cache, const Entry* entry, double co, double si,
-                         double* value) noexcept nogil:
+cdef inline const double* locate(const Cache* cache, int angle, const Entry* entry) noexcept nogil:
     cdef int nq = quanta_of(&entry.column)
     cdef Py_ssize_t row = index_of(&entry.row, entry.L), column = index_of(&entry.column, entry.L)
-    if cache == NULL or cache.records == NULL:
-        return False
     if nq <= SMALL_QUANTA:
         row, column = min(row, column), max(row, column)
-    cdef const Record* record = probe(cache, key_of(find_angle(cache, co, si), nq, entry.L, column))
-    if record.key == 0:
-        return False
-    value[0] = record.column[row]
-    return True
+    cdef const Record* record = probe(cache, key_of(angle, nq, entry.L))
+    if record.key == 0 or record.columns[column] == NULL:
+        return NULL
+    return record.columns[column] + row
 
 
 cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint eager,
@@ -242,9 +240,14 @@ cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint ea
     return keep_rotated(cache, angle, &part, m, state.n1, n, watch)
 
 
-cdef bint recall(const Entry* entry, double co, double si, double* value) noexcept nogil:
-    # An allowed entry's value, if it is in the cache.
-    return look_up(<Cache*>slot_get(slot), entry, co, si, value)
+cdef void find_cached(const Entry* entries, int count, double co, double si,
+                      const double** places) noexcept nogil:
+    # Where the cache has each allowed entry, or NULL. The next `fetch` may move them.
+    cdef const Cache* cache = <Cache*>slot_get(slot)
+    cdef bint filled = cache != NULL and cache.records != NULL
+    cdef int angle = find_angle(cache, co, si) if filled else 0, i
+    for i in range(count):
+        places[i] = locate(cache, angle, &entries[i]) if filled else NULL
 
 
 cdef int fetch(const Entry* entry, double co, double si, bint eager, double* value,
@@ -260,6 +263,6 @@ cdef int fetch(const Entry* entry, double co, double si, bint eager, double* val
         cache.destroy = destroy
     cdef int status = compute(cache, entry, co, si, eager, watch)
     if status == OK:
-        look_up(cache, entry, co, si, value)
+        value[0] = locate(cache, find_angle(cache, co, si), entry)[0]
     slot_put(slot, cache)
     return status

@@ -16,13 +16,22 @@ cdef inline double* find_block(const Directory* directory, int nq, int L) noexce
     return directory.blocks[nq * (directory.nqmax + 1) + L]
 
 
-cdef inline int read_bracket(void* directory, const Entry* entry, double* value) noexcept nogil:
+cdef inline const double* find_bracket(const Directory* directory,
+                                       const Entry* entry) noexcept nogil:
     # Of an allowed entry.
     cdef int nq = quanta_of(&entry.row), L = entry.L
-    cdef const double* block = find_block(<Directory*>directory, nq, L)
+    cdef const double* block = find_block(directory, nq, L)
     if block == NULL:
+        return NULL
+    return block + index_of(&entry.row, L) * dimension(nq, L) + index_of(&entry.column, L)
+
+
+cdef inline int read_bracket(const Directory* directory, const Entry* entry,
+                             double* value) noexcept nogil:
+    cdef const double* place = find_bracket(directory, entry)
+    if place == NULL:
         return NOT_HELD
-    value[0] = block[index_of(&entry.row, L) * dimension(nq, L) + index_of(&entry.column, L)]
+    value[0] = place[0]
     return OK
 
 

@@ -1,12 +1,11 @@
 """The memory of a table: placing its blocks, filling them and looking brackets up."""
 
-cimport cython
 from libc.stdlib cimport calloc, free
 
 from moshbrac._checks cimport FORBIDDEN, NO_MEMORY, check_entry, raise_for
-from moshbrac._entries cimport map_entries, read_entry, refuse
+from moshbrac._entries cimport BUNCH, map_entries, read_entry, refuse
 from moshbrac._families cimport Sweep, run_sweep
-from moshbrac._growth cimport Growth
+from moshbrac._growth cimport Plan
 from moshbrac._memory cimport address
 from moshbrac._recursion cimport Engine, Part, advance, packed_part
 from moshbrac._simd cimport Columns, Family
@@ -47,10 +46,10 @@ cdef int fill_family(void* directory, Engine* engine, int m, int n, Watch* watch
     cdef int L = engine.part.L, nq = nq_at(m, L, epsilon_of(engine.part.nq, L)), status = OK
     cdef Family family
     cdef Columns parents
-    cdef Growth growth
+    cdef Plan plan
     while status == OK and nq <= engine.part.nq:
         family = block_family(find_block(<Directory*>directory, nq, L), 0, nq, L, m, n)
-        status = advance(engine, n, &parents, &family, &growth, watch)
+        status = advance(engine, n, &parents, &family, &plan, watch)
         parents = family.columns
         nq += 2
     return status
@@ -71,7 +70,20 @@ cdef int fill_directory(Directory* directory, int lmin, int lmax, double co, dou
                      workers, watch)
 
 
-@cython.auto_pickle(False)
+cdef int read_brackets(void* directory, const Entry* entries, int count, double** cells,
+                       int* failed) noexcept nogil:
+    cdef const double* places[BUNCH]
+    cdef int i
+    for i in range(count):
+        places[i] = find_bracket(<Directory*>directory, &entries[i])
+        if places[i] == NULL:
+            failed[0] = i
+            return NOT_HELD
+    for i in range(count):
+        cells[i][0] = places[i][0]
+    return OK
+
+
 cdef class TableMemory:
     """The compiled base of Table. Its private methods trust their arguments."""
 
@@ -121,7 +133,7 @@ cdef class TableMemory:
         cdef double value = 0
         cdef int status
         if not read_entry(&entry, arguments, NAMES):
-            result = map_entries(arguments, NAMES, read_bracket, self.held())
+            result = map_entries(arguments, NAMES, read_brackets, self.held())
             return result if result.ndim else float(result)
         status = check_entry(&entry) or read_bracket(self.held(), &entry, &value)
         if status != OK and status != FORBIDDEN:

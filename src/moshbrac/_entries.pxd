@@ -1,7 +1,12 @@
 from moshbrac._states cimport Entry
 
-# Writes the result for one allowed entry, or returns an error status.
-ctypedef int (*Evaluate)(void* context, const Entry* entry, double* cell) noexcept nogil
+cdef enum:
+    BUNCH = 128
+
+# Writes the results of up to BUNCH allowed entries; taken together, their cache misses overlap.
+# Returns a status, and with an error the index of its entry in `failed`.
+ctypedef int (*Evaluate)(void* context, const Entry* entries, int count, double** cells,
+                         int* failed) noexcept nogil
 
 cdef int refuse(const Entry* entry, int status, tuple names) except -1
 cdef object map_entries(tuple arguments, tuple names, Evaluate evaluate, void* context)

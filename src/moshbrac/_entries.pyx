@@ -6,7 +6,7 @@ from cpython.object cimport PyObject
 from cpython.tuple cimport PyTuple_GET_ITEM
 
 from moshbrac._checks cimport (
-    BAD_QUANTA, FORBIDDEN, NOT_HELD, OK, check_entry, quantum_number, raise_for,
+    BAD_QUANTA, INTERRUPTED, NOT_HELD, OK, check_entry, quantum_number, raise_for,
 )
 from moshbrac._memory cimport address
 from moshbrac._states cimport MAX_QUANTA, quanta_of
@@ -57,25 +57,33 @@ cdef int refuse(const Entry* entry, int status, tuple names) except -1:
 
 
 cdef Py_ssize_t map_chunk(const double** inputs, double* out, Py_ssize_t size, Evaluate evaluate,
-                          void* context, Entry* entry, int* status) noexcept nogil:
-    # Returns how many entries succeeded. The next one is left in `entry`, with its status.
-    cdef int* numbers = <int*>entry
+                          void* context, Entry* culprit, int* status) noexcept nogil:
+    # Returns the index of an entry that fails, which is left in `culprit`, or else `size`.
+    cdef Entry entries[BUNCH]
+    cdef double* cells[BUNCH]
+    cdef int* numbers
     cdef Py_ssize_t k
-    cdef int i
+    cdef int count = 0, i
     cdef double value
     for k in range(size):
+        numbers = <int*>&entries[count]
         for i in range(9):
             value = inputs[i][k]
             if not 0 <= value <= MAX_QUANTA or <int>value != value:
                 return k
             numbers[i] = <int>value
-        status[0] = check_entry(entry)
-        if status[0] == FORBIDDEN:
-            out[k] = 0
-        elif status[0] == OK:
-            status[0] = evaluate(context, entry, &out[k])
+        status[0] = check_entry(&entries[count])
         if status[0] < 0:
+            culprit[0] = entries[count]
             return k
+        out[k], cells[count] = 0, &out[k]
+        count += status[0] == OK
+        if count == BUNCH or k == size - 1:
+            status[0] = evaluate(context, entries, count, cells, &i)
+            if status[0] != OK:
+                culprit[0] = entries[i]
+                return cells[i] - out
+            count = 0
     return size
 
 
@@ -100,6 +108,8 @@ cdef object map_entries(tuple arguments, tuple names, Evaluate evaluate, void* c
             inputs[i] = address(chunks[i])
         with nogil:
             done = map_chunk(inputs, out, size, evaluate, context, &entry, &status)
+        if status == INTERRUPTED:
+            raise_for(status)
         if done < size:
             at = out + done - address(result)
             for value, name in zip(arrays, names):

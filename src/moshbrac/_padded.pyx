@@ -4,7 +4,7 @@ from libc.stdlib cimport calloc, free
 
 from moshbrac._checks cimport NO_MEMORY, OK, default_tolerance
 from moshbrac._families cimport Sweep, run_sweep
-from moshbrac._growth cimport Growth
+from moshbrac._growth cimport Plan
 from moshbrac._platform cimport Callback, Slot, prefault, slot_create, slot_get, slot_put, slot_take
 from moshbrac._recursion cimport Engine, Part, advance, build_engine, holds, release_engine
 from moshbrac._simd cimport Columns, Family
@@ -43,10 +43,10 @@ cdef int fill_family(Engine* engine, int m, int n, double* brac, int extent,
     cdef int level, status
     cdef Family family
     cdef Columns parents
-    cdef Growth growth
+    cdef Plan plan
     for level in range(m, engine.ladder.top + 1):
         family = lone_family(fortran_columns(brac, engine.part.pitch, extent, level - m), level, m)
-        status = advance(engine, n, &parents, &family, &growth, watch)
+        status = advance(engine, n, &parents, &family, &plan, watch)
         if status != OK:
             return status
         parents = family.columns

@@ -1,4 +1,4 @@
-from moshbrac._growth cimport Growth
+from moshbrac._growth cimport Plan
 from moshbrac._memory cimport Buffer
 from moshbrac._rotation cimport Rotor
 from moshbrac._simd cimport Columns, Family, Ladder
@@ -39,5 +39,5 @@ cdef void release_engine(Engine* engine) noexcept nogil
 cdef Engine* new_engines(int count) noexcept nogil
 cdef void free_engines(Engine* engines, int count) noexcept nogil
 cdef int advance(Engine* engine, int n, const Columns* parents, const Family* family,
-                 Growth* growth, Watch* watch) noexcept nogil
+                 Plan* plan, Watch* watch) noexcept nogil
 cdef int reach(Engine* engine, int n, const Family* family, Watch* watch) noexcept nogil

@@ -4,14 +4,14 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
 from moshbrac._checks cimport NO_MEMORY, OK
-from moshbrac._growth cimport plan_restarts
+from moshbrac._growth cimport make_plan, restarts_at
 from moshbrac._ladder cimport Radial, build_ladder, radial
 from moshbrac._memory cimport release, reserve
 from moshbrac._rotation cimport aim_rotor, release_rotor, rotate_columns
 from moshbrac._simd cimport loops
 from moshbrac._start cimport Angle, angle_of, build_seeds, start_column
 from moshbrac._states cimport (
-    MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, lone_family, nq_at, packed_columns, phase,
+    MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, lone_family, packed_columns, phase,
 )
 from moshbrac._threads cimport tick
 
@@ -56,23 +56,24 @@ cdef void free_engines(Engine* engines, int count) noexcept nogil:
 
 
 cdef int advance(Engine* engine, int n, const Columns* parents, const Family* family,
-                 Growth* growth, Watch* watch) noexcept nogil:
-    # One level of a family. Its first level needs neither parents nor a previous growth.
+                 Plan* plan, Watch* watch) noexcept nogil:
+    # One level of a family. Its first level needs no parents, and makes the plan.
     cdef const Part* part = &engine.part
     cdef const Radial* tables = radial()
     cdef int steps = family.count - 1, m = family.level - steps, n1, status
     cdef int eps = epsilon_of(part.nq, part.L), l1 = l1_of(m, n, eps), l2 = l2_of(m, n, part.L)
     cdef double weights[MAX_LEVELS]
     cdef int restarts[MAX_LEVELS]
-    cdef int count = plan_restarts(growth, nq_at(family.level, part.L, eps), part.L, m, n,
-                                   part.tol, restarts)
+    if steps == 0:
+        make_plan(plan, part.nq, part.L, m, n, part.tol)
+    cdef int count = restarts_at(plan, steps, restarts)
     cdef const Angle* angle = &engine.seeds.angle
     cdef Family target = family[0]
     if angle.folded:
         target.fold_sign = phase(eps + l2 + (part.nq if angle.sc < 0 else 0))
     if steps == 0:
         start_column(&engine.seeds, &engine.ladder, &target, n)
-    else:
+    elif count <= steps:
         for n1 in range(steps + 1):
             weights[n1] = ((0.5 if angle.folded else 1)
                            / (tables.step[l1][n1] + tables.step[l2][steps - n1]))
@@ -93,13 +94,13 @@ cdef int reach(Engine* engine, int n, const Family* family, Watch* watch) noexce
     cdef double* scratch = reserve(&engine.levels, 2 * size)
     cdef Columns parents = family.columns
     cdef Family lower
-    cdef Growth growth
+    cdef Plan plan
     if scratch == NULL:
         return NO_MEMORY
     for level in range(m, family.level):
         lower = lone_family(packed_columns(scratch + (level & 1) * size, level, width), level, m)
-        status = advance(engine, n, &parents, &lower, &growth, watch)
+        status = advance(engine, n, &parents, &lower, &plan, watch)
         if status != OK:
             return status
         parents = lower.columns
-    return advance(engine, n, &parents, family, &growth, watch)
+    return advance(engine, n, &parents, family, &plan, watch)

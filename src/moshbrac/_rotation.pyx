@@ -117,10 +117,10 @@ cdef inline double result(const Rotor* rotor, const Batch* batch, int vector, in
     return cell(batch, vector, m, n1, n)[2 * batch.span]
 
 
-cdef int sum_series(const Rotor* rotor, const Batch* batch, int half, int low, int high,
+cdef int sum_series(const Rotor* rotor, const Batch* batch, int half, int low, int high, int m,
                     Watch* watch) noexcept nogil:
     # Adds exp(-angle J) of the terms in `half` to the sums; the other half must be zero. At first
-    # only rows with low <= 2 n1 + M <= high are occupied, and each term reaches one further.
+    # only rows with low <= 2 n1 + M <= high and M >= m are occupied; each term reaches one further.
     cdef int nq = nq_at(batch.level, rotor.L, epsilon_of(rotor.nq, rotor.L)), k, status
     cdef double weights[MAX_TERMS]
     cdef int last = bessel(-rotor.angle * nq, weights)
@@ -135,7 +135,7 @@ cdef int sum_series(const Rotor* rotor, const Batch* batch, int half, int low, i
     term.starts, term.stride = <ptrdiff_t*>batch.starts, 4 * batch.span
     for k in range(1, last + 1):
         term.parity = (half + k) & 1
-        term.low, term.high = low - k, high + k
+        term.low, term.high, term.first_m = low - k, high + k, max(m - k, 0)
         term.source = batch.cells + (1 - term.parity) * batch.span
         term.term = batch.cells + term.parity * batch.span
         term.sum = term.term + 2 * batch.span
@@ -171,7 +171,7 @@ cdef int rotate_columns(Rotor* rotor, const Family* family, int pitch, int n, co
             cell(&batch, i, m, n1s[done + i], n)[0] = input_sign(rotor, m, n)
         status = sum_series(rotor, &batch, (m + n) & 1,
                             2 * n1s[done] + m + n - width_of(rotor.nq, rotor.L) + 1,
-                            2 * n1s[done + batch.count - 1] + m + n, watch)
+                            2 * n1s[done + batch.count - 1] + m + n, m, watch)
         if status != OK:
             return status
         for i in range(batch.count):
@@ -209,7 +209,7 @@ cdef int rotate_vectors(Rotor* rotor, const double* x, double* out, Py_ssize_t s
                     for i in range(count):
                         cell(&batch, i, m, n1, n)[0] = (input_sign(rotor, m, n)
                                                         * ldexp(x[at + i], -exponents[i]))
-        status = sum_series(rotor, &batch, half, 0, MAX_QUANTA, watch)
+        status = sum_series(rotor, &batch, half, 0, MAX_QUANTA, 0, watch)
         if status != OK:
             return status
 

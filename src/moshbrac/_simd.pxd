@@ -25,7 +25,7 @@ cdef extern from "kernels/loops.h" nogil:
         double mirror_sign, fold_sign
 
     ctypedef struct Term "mb_term":
-        int level, count, parity, low, high
+        int level, count, parity, low, high, first_m
         ptrdiff_t* starts
         Py_ssize_t stride
         double gain, weight

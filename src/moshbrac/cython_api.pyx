@@ -188,7 +188,7 @@ cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, 
     cdef double value = NAN
     cdef int status = BAD_POINTER if table == NULL else check_entry(&entry)
     if status == OK:
-        read_bracket(<void*>table, &entry, &value)
+        read_bracket(<const Directory*>table, &entry, &value)
     return 0 if status == FORBIDDEN else value
 
 

@@ -2,9 +2,11 @@
 variants = {'baseline': get_option('scalar') ? ['-DMB_SCALAR'] : []}
 dispatch_args = []
 if host_machine.cpu_family() == 'x86_64'
+  # GCC's generic tuning parks the AVX-512 loop's pointers in vector registers.
+  tuning = cc.get_supported_arguments('-mtune=skylake-avx512')
   variants += {
     'avx2': ['-DMB_AVX2'] + (is_msvc ? ['/arch:AVX2'] : ['-mavx2', '-mfma']),
-    'avx512': ['-DMB_AVX512'] + (is_msvc ? ['/arch:AVX512'] : ['-mavx512f', '-mavx512dq', '-mfma']),
+    'avx512': ['-DMB_AVX512'] + (is_msvc ? ['/arch:AVX512'] : ['-mavx512f', '-mavx512dq', '-mfma'] + tuning),
   }
   dispatch_args = ['-DMB_HAVE_X86_LOOPS']
 endif

@@ -12,14 +12,6 @@ INLINE ptrdiff_t next_phase(ptrdiff_t phase, ptrdiff_t advance, ptrdiff_t pitch)
     return phase >= pitch ? phase - pitch : phase;
 }
 
-/* Accesses to so many places miss the caches one at a time, unless they are asked for early: the
- * next run into L2, and the next vectors into L1. */
-INLINE void anticipate(const double *p, ptrdiff_t next_run, ptrdiff_t direction)
-{
-    prefetch_far(p + next_run);
-    prefetch_near(p + 4 + 16 * direction);
-}
-
 /* One run of a column. With a fold, its first half is computed and also stored reversed. */
 typedef struct {
     double *cells;
@@ -75,13 +67,14 @@ INLINE void put(double *p, mask lanes, vec x, int whole)
     else store_guarded(p, lanes, x);
 }
 
+/* Stores to so many places miss the caches one at a time, unless the next run is asked for now. */
 INLINE void emit(const outlet *out, vec x, int folded, int whole)
 {
     if (folded) {
-        anticipate(out->cell + out->back, out->gap, -1);
+        prefetch_far(out->cell + out->back + out->gap);
         put(out->cell + out->back, out->back_lanes, mul(reverse(x), out->fold_sign), whole);
     }
-    anticipate(out->cell, out->gap, 1);
+    prefetch_far(out->cell + out->gap);
     put(out->cell, out->lanes, x, whole);
 }
 
@@ -144,10 +137,9 @@ INLINE vec add_times(vec sum, coupling c, const double *p, int care)
 typedef struct {
     target children;
     const double *parents, *weights, *u1, *v1, *u2, *v2, *plus, *up, *down;
-    ptrdiff_t parent_stride, child_stride, pitch, period, advance, below, above;
+    ptrdiff_t parent_stride, child_stride, pitch, states, period, advance, below, above;
     int count;   /* parents */
-    int opening; /* whether the first parent's first child belongs to this group */
-    int closing; /* whether the last parent's second child does */
+    int closing; /* whether the last parent is the family's last */
     double cc, ss;
 } job;
 
@@ -183,16 +175,13 @@ INLINE void step_rows(const operators *op, const job *run, const double *parent,
                       int care, int folded, int whole)
 {
     const double *weight = run->weights, *const end = weight + run->count;
-    vec carry = splat(0), child = descend(op, run, parent, &carry, care, folded);
-    if (run->opening) emit(&out, mul(splat(*weight), child), folded, whole);
-    for (;;) {
-        if (care != FILTERED) anticipate(parent + run->above, out.gap, 1);
+    vec carry = splat(0);
+    do {
+        if (care != FILTERED) prefetch_far(parent + run->above + out.gap);
+        emit(&out, mul(splat(*weight), descend(op, run, parent, &carry, care, folded)), folded, whole);
         parent += run->parent_stride;
         out.cell += run->child_stride;
-        if (++weight == end) break;
-        child = descend(op, run, parent, &carry, care, folded);
-        emit(&out, mul(splat(*weight), child), folded, whole);
-    }
+    } while (++weight != end);
     if (run->closing) emit(&out, mul(splat(*weight), carry), folded, whole);
 }
 
@@ -203,7 +192,9 @@ INLINE void step_run(const job *given, int care, int folded)
     operators op;
     op.cc = splat(run->cc);
     op.ss = splat(run->ss);
-    for (ptrdiff_t j = 0, phase = 0; j < run->children.computed; j += LANES) {
+    for (ptrdiff_t j = 0, phase = 0; j < run->children.computed;
+         j += LANES, phase = next_phase(phase, run->advance, run->pitch)) {
+        if (care != PLAIN && phase >= run->states && phase + LANES <= run->pitch) continue;
         vec u1 = load(run->u1 + j), v1 = load(run->v1 + j), u2 = load(run->u2 + j);
         const vec v2 = load(run->v2 + j);
         if (j + LANES > run->children.computed) {
@@ -223,9 +214,7 @@ INLINE void step_run(const job *given, int care, int folded)
             op.above.lanes = op.p1.lanes;
         }
         if (is_whole(out.lanes)) step_rows(&op, run, run->parents + j, out, care, folded, 1);
-        else if (care != FILTERED || bits(out.lanes))
-            step_rows(&op, run, run->parents + j, out, care, folded, 0);
-        phase = next_phase(phase, run->advance, run->pitch);
+        else step_rows(&op, run, run->parents + j, out, care, folded, 0);
     }
 }
 
@@ -263,20 +252,21 @@ static void step(const mb_ladder *ladder, const mb_family *family, const mb_colu
     run.parent_stride = parents->column;
     run.child_stride = family->columns.column;
     run.pitch = pitch;
+    run.states = ladder->count;
     run.period = ladder->period;
     run.advance = LANES % ladder->pitch;
     run.u1 = ladder->u1;
     run.v2 = ladder->v2 + top * pitch;
     run.cc = cc;
     run.ss = ss;
-    for (int k = 0, last = 0; k < groups; k++) {
-        /* Neighbouring groups share a parent. */
-        const int first = k ? last - 1 : 0;
+    /* Neighbouring groups share a parent. The later group goes first: it lacks one parent of its
+     * first child, which the earlier group then overwrites. */
+    for (int k = groups - 1, last = count; k >= 0; k--) {
+        const int first = k ? count * k / groups - 1 : 0;
         ptrdiff_t at = 0, gap = parents->run;
-        run.opening = k == 0;
-        run.closing = k + 1 == groups;
-        last = run.closing ? count : count * (k + 1) / groups;
+        run.closing = last == count;
         run.count = last - first;
+        last = first + 1;
         run.weights = weights + first;
         run.children = first_run(ladder, family, first, folded);
         run.below = 0;
@@ -349,7 +339,7 @@ static void term(const mb_ladder *ladders, const mb_term *job)
     const int pitch = ladders->pitch, advance = LANES % pitch;
     const vec weight = splat(t.weight);
     const unsigned mode = flush_subnormals();
-    for (int m = 0; m <= t.level && m <= t.high; m++) {
+    for (int m = t.first_m; m <= t.level && m <= t.high; m++) {
         const int odd = (m + t.parity) & 1;
         const mb_ladder ladder = ladders[odd];
         if (ladder.count == 0) continue;

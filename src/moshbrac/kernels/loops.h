@@ -47,6 +47,7 @@ typedef struct {
 typedef struct {
     int level, count, parity;
     int low, high;           /* only rows with low <= 2 n1 + M <= high can be nonzero */
+    int first_m;             /* and only those with M >= first_m */
     const ptrdiff_t *starts; /* of the runs; multiples of MB_MAX_LANES */
     ptrdiff_t stride;
     double gain, weight;

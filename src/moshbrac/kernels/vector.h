@@ -60,7 +60,6 @@ INLINE vec reverse(vec x)
     return _mm512_permutexvar_pd(_mm512_set_epi64(0, 1, 2, 3, 4, 5, 6, 7), x);
 }
 INLINE mask nonzero(vec x) { return _mm512_cmp_pd_mask(x, _mm512_setzero_pd(), _CMP_NEQ_OQ); }
-INLINE int bits(mask m) { return m; }
 INLINE vec load_guarded(const double *p, mask m) { return _mm512_maskz_loadu_pd(m, p); }
 INLINE void store_guarded(double *p, mask m, vec x) { _mm512_mask_storeu_pd(p, m, x); }
 INLINE vec mul_filtered(vec a, const double *p, mask m) { return _mm512_maskz_mul_pd(m, a, load(p)); }
