@@ -231,7 +231,9 @@ def hardware():
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
     models = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
-    print(f"hardware:         {models[0] if models else platform.processor()}, {os.cpu_count()} CPUs")
+    print(
+        f"hardware:         {models[0] if models else platform.processor()}, {os.cpu_count()} CPUs"
+    )
     mb.show_config()
 
 

@@ -92,7 +92,9 @@ def random_tuples(nqmax, count, lowest=0):
     weights = np.array([len(basis) ** 2 for basis, _ in bases])
     rows = [
         np.column_stack([rng.choice(basis, n), rng.choice(basis, n), np.full(n, L)])
-        for (basis, L), n in zip(bases, rng.multinomial(count, weights / weights.sum()), strict=True)
+        for (basis, L), n in zip(
+            bases, rng.multinomial(count, weights / weights.sum()), strict=True
+        )
         if n
     ]
     return rng.permutation(np.concatenate(rows))

@@ -45,7 +45,7 @@ cdef int transform_vectors(int nq, int L, double co, double si, const double* x,
         return NO_MEMORY
     for i in range(workers):
         aim_rotor(&product.rotors[i], nq, L, co, si)
-    cdef int status = run_tasks(transform_batch, &product, <long>tasks, workers, watch)
+    cdef int status = run_tasks(transform_batch, &product, <long>tasks, workers, NULL, watch)
     for i in range(workers):
         release_rotor(&product.rotors[i])
     free(product.rotors)

@@ -1,5 +1,3 @@
-from typing import final
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,18 +9,3 @@ def block(
 def family_columns(
     nq: int, L: int, m: int, n: int, transform: Transform, tol: float
 ) -> NDArray[np.float64]: ...
-def band(nq: int, L: int, first_m: int, last_m: int) -> tuple[int, int]: ...
-
-@final
-class Stepper:
-    def __new__(
-        cls,
-        nq: int,
-        L: int,
-        transform: Transform,
-        tol: float,
-        threads: int,
-        first_m: int,
-        last_m: int,
-    ) -> Stepper: ...
-    def step(self, nq: int, parents: NDArray[np.float64], rows: NDArray[np.float64]) -> None: ...

@@ -66,8 +66,7 @@ cdef int fill_directory(Directory* directory, int lmin, int lmax, double co, dou
                 parts[count] = packed_part(nq, L, co, si, tol)
                 count += 1
     return run_sweep(Sweep(parts=&parts[0], count=count, first_m=0, last_m=MAX_LEVELS,
-                           halved=True, action=fill_family, context=directory, engines=NULL),
-                     workers, watch)
+                           halved=True, action=fill_family, context=directory), workers, watch)
 
 
 cdef int read_brackets(void* directory, const Entry* entries, int count, double** cells,

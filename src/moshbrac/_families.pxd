@@ -1,5 +1,5 @@
 from moshbrac._recursion cimport Engine, Part
-from moshbrac._threads cimport Watch
+from moshbrac._threads cimport Crew, Watch
 
 ctypedef int (*Action)(void* context, Engine* engine, int m, int n, Watch* watch) noexcept nogil
 
@@ -12,7 +12,8 @@ cdef struct Sweep:
     bint halved          # whether to skip the families that are mirror images of earlier ones
     Action action
     void* context
-    Engine* engines      # one per worker, or NULL for temporary ones
 
 
 cdef int run_sweep(Sweep sweep, int workers, Watch* watch) noexcept nogil
+cdef int run_sweep_on(Sweep sweep, Engine* engines, int workers, Crew* crew,
+                      Watch* watch) noexcept nogil

@@ -8,6 +8,7 @@ from moshbrac._threads cimport run_tasks
 
 cdef struct Schedule:
     Sweep sweep
+    Engine* engines
     long ends[2 * MAX_QUANTA + 2]  # tasks up to and including each part
 
 
@@ -19,32 +20,36 @@ cdef inline int families_per_m(const Sweep* sweep, const Part* part) noexcept no
 cdef int run_family(void* job, long task, int worker, Watch* watch) noexcept nogil:
     cdef const Schedule* schedule = <Schedule*>job
     cdef const Sweep* sweep = &schedule.sweep
+    cdef Engine* engine = &schedule.engines[worker]
     cdef int i = 0
     while task >= schedule.ends[i]:
         i += 1
     if i:
         task -= schedule.ends[i - 1]
     cdef int count = families_per_m(sweep, &sweep.parts[i])
-    if tune(&sweep.engines[worker], &sweep.parts[i]) != OK:
+    if tune(engine, &sweep.parts[i]) != OK:
         return NO_MEMORY
-    return sweep.action(sweep.context, &sweep.engines[worker], sweep.first_m + <int>task // count,
+    return sweep.action(sweep.context, engine, sweep.first_m + <int>task // count,
                         <int>task % count, watch)
 
 
-cdef int run_sweep(Sweep sweep, int workers, Watch* watch) noexcept nogil:
+cdef int run_sweep_on(Sweep sweep, Engine* engines, int workers, Crew* crew,
+                      Watch* watch) noexcept nogil:
+    # With the caller's engines, one per worker, and crew.
     cdef Schedule schedule
     cdef long tasks = 0
-    cdef int i, last_m, status
+    cdef int i, last_m
     for i in range(sweep.count):
         last_m = min(sweep.last_m, level_of(sweep.parts[i].nq, sweep.parts[i].L))
         tasks += (last_m - sweep.first_m + 1) * families_per_m(&sweep, &sweep.parts[i])
         schedule.ends[i] = tasks
-    schedule.sweep = sweep
-    if sweep.engines == NULL:
-        schedule.sweep.engines = new_engines(workers)
-        if schedule.sweep.engines == NULL:
-            return NO_MEMORY
-    status = run_tasks(run_family, &schedule, tasks, workers, watch)
-    if sweep.engines == NULL:
-        free_engines(schedule.sweep.engines, workers)
+    schedule.sweep, schedule.engines = sweep, engines
+    return run_tasks(run_family, &schedule, tasks, workers, crew, watch)
+
+
+cdef int run_sweep(Sweep sweep, int workers, Watch* watch) noexcept nogil:
+    cdef Engine* engines = new_engines(workers)
+    cdef int status = NO_MEMORY if engines == NULL else run_sweep_on(sweep, engines, workers, NULL,
+                                                                     watch)
+    free_engines(engines, workers)
     return status

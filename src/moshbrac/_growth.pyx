@@ -58,11 +58,13 @@ cdef void propagate(const Model* model, int steps, double[PROBES]* probes) noexc
             first[k] = second
 
 
-cdef inline double estimate(const Model* model, const double* probes, double seed) noexcept nogil:
+cdef inline double estimate(const Model* model, double[PROBES]* probes, int columns,
+                            double seed) noexcept nogil:
+    # The largest of some columns.
     cdef double worst = 0
-    cdef int k
-    for k in range(PROBES):
-        worst = max(worst, probes[k])
+    cdef int i
+    for i in range(columns):
+        worst = max(worst, max(max(probes[i][0], probes[i][1]), max(probes[i][2], probes[i][3])))
     return model.lopsided * (model.lopsided * worst + SEED_WEIGHT * seed * sqrt(worst))
 
 
@@ -71,7 +73,6 @@ cdef double simulate(const Model* model, int early, double reach, double budget,
     # Restarts the whole level `early`, and wherever a column passes the cap, all of its level
     # above reach * cap. Returns the cost, and gives up once that passes the budget.
     cdef double probes[MAX_LEVELS][PROBES]
-    cdef double errors[MAX_LEVELS]
     cdef double seed = model.seed, cost = 0, worst, limit
     cdef int steps, n1, k, count, nq
     for k in range(PROBES):
@@ -79,17 +80,16 @@ cdef double simulate(const Model* model, int early, double reach, double budget,
     for steps in range(model.top - model.m + 1):
         if steps:
             propagate(model, steps, probes)
-        worst, count = 0, 0
-        for n1 in range(steps + 1):
-            errors[n1] = estimate(model, probes[n1], seed)
-            worst = max(worst, errors[n1])
+        worst, count = estimate(model, probes, steps + 1, seed), 0
+        plan.marks[steps][0] = plan.marks[steps][1] = 0
         if steps == early or steps == 0 and worst > SEED_SHARE * model.cap:
             limit = 0
+        elif worst > model.cap:
+            limit = reach * model.cap
         else:
-            limit = reach * model.cap if worst > model.cap else INFINITY
-        plan.marks[steps][0] = plan.marks[steps][1] = 0
+            continue
         for n1 in range(steps + 1):
-            if errors[n1] > limit:
+            if estimate(model, probes + n1, 1, seed) > limit:
                 plan.marks[steps][n1 >> 6] |= 1ULL << (n1 & 63)
                 count += 1
                 for k in range(PROBES):

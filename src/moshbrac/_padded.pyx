@@ -118,5 +118,4 @@ cdef int stable_allosbrac(int nqmax, int lmin, int lmax, double co, double si, d
                                 tol=default_tolerance())
             count += 1
     return run_sweep(Sweep(parts=&parts[0], count=count, first_m=0, last_m=MAX_LEVELS,
-                           halved=False, action=fill_slice, context=&whole, engines=NULL),
-                     workers, watch)
+                           halved=False, action=fill_slice, context=&whole), workers, watch)

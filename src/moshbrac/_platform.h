@@ -38,6 +38,7 @@ static inline void mb_thread_join(mb_thread *thread)
     WaitForSingleObject(thread->handle, INFINITE);
     CloseHandle(thread->handle);
 }
+static inline void mb_thread_yield(void) { SwitchToThread(); }
 
 static inline void WINAPI mb_slot_destroy(void *owner)
 {
@@ -59,11 +60,11 @@ static inline double mb_system_memory(void)
 }
 #else
 #include <pthread.h>
+#include <sched.h>
 #include <sys/mman.h>
 #include <unistd.h>
 #if defined(__linux__) && defined(__GLIBC__)
 #define MB_PLACE_THREADS
-#include <sched.h>
 #endif
 
 typedef struct {
@@ -114,6 +115,7 @@ static inline int mb_thread_start(mb_thread *thread)
     return pthread_create(&thread->handle, NULL, mb_thread_main, thread);
 }
 static inline void mb_thread_join(mb_thread *thread) { pthread_join(thread->handle, NULL); }
+static inline void mb_thread_yield(void) { sched_yield(); }
 
 static inline void mb_slot_destroy(void *owner) { MB_DESTROY(owner); }
 static inline int mb_slot_create(mb_slot *slot) { return pthread_key_create(slot, mb_slot_destroy); }
@@ -132,6 +134,10 @@ static inline double mb_system_memory(void)
 static inline long mb_atomic_add(long *p, long x) { return _InterlockedExchangeAdd(p, x); }
 static inline long mb_atomic_load(long *p) { return _InterlockedOr(p, 0); }
 static inline void mb_atomic_store(long *p, long x) { _InterlockedExchange(p, x); }
+static inline int mb_atomic_change(long *p, long from, long to)
+{
+    return _InterlockedCompareExchange(p, to, from) == from;
+}
 #else
 static inline long mb_atomic_add(long *p, long x)
 {
@@ -139,6 +145,10 @@ static inline long mb_atomic_add(long *p, long x)
 }
 static inline long mb_atomic_load(long *p) { return __atomic_load_n(p, __ATOMIC_ACQUIRE); }
 static inline void mb_atomic_store(long *p, long x) { __atomic_store_n(p, x, __ATOMIC_RELEASE); }
+static inline int mb_atomic_change(long *p, long from, long to)
+{
+    return __atomic_compare_exchange_n(p, &from, to, 0, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE);
+}
 #endif
 
 /* Hints that change no contents, so a refusal is ignored. */

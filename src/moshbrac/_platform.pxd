@@ -8,6 +8,7 @@ cdef extern from "_platform.h" nogil:
         void* argument
     int thread_start "mb_thread_start"(Thread*)
     void thread_join "mb_thread_join"(Thread*)
+    void thread_yield "mb_thread_yield"()
 
     ctypedef size_t Slot "mb_slot"
     int slot_create "mb_slot_create"(Slot*)
@@ -18,6 +19,7 @@ cdef extern from "_platform.h" nogil:
     long atomic_add "mb_atomic_add"(long*, long)
     long atomic_load "mb_atomic_load"(long*)
     void atomic_store "mb_atomic_store"(long*, long)
+    bint atomic_change "mb_atomic_change"(long*, long before, long after)
 
     double system_memory "mb_system_memory"()
     void prefer_huge_pages "mb_prefer_huge_pages"(void*, size_t)

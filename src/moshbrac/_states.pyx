@@ -60,6 +60,13 @@ def part_quanta(int top, int L):
     return range(nq_at(0, L, epsilon_of(top, L)), top + 1, 2)
 
 
+def band(int nq, int L, int first_m, int last_m):
+    """Return the first and one past the last row of a block that have first_m <= M <= last_m."""
+    cdef int level = level_of(nq, L), width = width_of(nq, L)
+    return (position(level, width, first_m, 0, 0),
+            position(level, width, min(last_m, level) + 1, 0, 0))
+
+
 def block_start(int nq, int L):
     """Return where a block begins within its part."""
     return part_size(nq - 2, L)

@@ -6,12 +6,12 @@ from contextlib import AbstractContextManager
 import numpy as np
 from numpy.typing import NDArray
 
-from moshbrac._block import Stepper, band
 from moshbrac._checks import flag, thread_request
 from moshbrac._memory import allocate, require, slices
 from moshbrac._progress import Advance, progress_bar
 from moshbrac._spec import Momenta, Spec
-from moshbrac._states import block_dim, block_start, part_quanta
+from moshbrac._states import band, block_dim, block_start, part_quanta
+from moshbrac._stepper import Stepper
 from moshbrac._transform import Transform
 
 Array = NDArray[np.float64]
@@ -26,10 +26,10 @@ def _band_size(nq: int, L: int, first_m: int, last_m: int) -> int:
 
 
 def _climb(
-    spec: Spec, L: int, top: int, first_m: int, last_m: int, threads: int, buffers: list[Array]
+    stepper: Stepper, L: int, top: int, first_m: int, last_m: int, buffers: list[Array]
 ) -> Iterator[tuple[int, Array]]:
     """Yield nq and the rows with first_m <= M <= last_m; the top level lands in buffers[0]."""
-    stepper = Stepper(top, L, spec.transform, spec.tol, threads, first_m, last_m)
+    stepper.begin(top, L, first_m, last_m)
     for nq in part_quanta(top, L)[first_m:]:
         turn = (top - nq) // 2 % 2
         rows = buffers[turn][: _band_size(nq, L, first_m, last_m)]
@@ -43,8 +43,9 @@ def pieces(spec: Spec, L: int, top: int, threads: int) -> Iterator[tuple[int, Ar
     what, advice = f"writing L = {L} at {top} quanta", "apply() needs no matrix"
     require(16 * size, what, advice)
     buffers = [allocate((size,), what, advice) for _ in range(2)]
+    stepper = Stepper(spec.transform, spec.tol, threads, size)
     for m in range(len(part_quanta(top, L))):
-        for nq, rows in _climb(spec, L, top, m, m, threads, buffers):
+        for nq, rows in _climb(stepper, L, top, m, m, buffers):
             yield block_start(nq, L) + band(nq, L, m, m)[0] * block_dim(nq, L), rows
 
 
@@ -105,9 +106,10 @@ def counted(matrices: Blocks, bar: AbstractContextManager[Advance]) -> Blocks:
 
 
 def _blocks(spec: Spec, threads: int, copy: bool, buffers: list[Array]) -> Blocks:
+    stepper = Stepper(spec.transform, spec.tol, threads, buffers[0].size)
     for L, top, _ in spec.parts():
         last_m = len(part_quanta(top, L)) - 1
-        for nq, rows in _climb(spec, L, top, 0, last_m, threads, buffers):
+        for nq, rows in _climb(stepper, L, top, 0, last_m, buffers):
             yield nq, L, _hand_over(rows, nq, L, copy)
 
 

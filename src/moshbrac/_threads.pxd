@@ -11,10 +11,20 @@ cdef struct Watch:
 
 ctypedef int (*Task)(void* job, long task, int worker, Watch* watch) noexcept nogil
 
+
+# Helper threads that wait briefly for another job. All zeros but `size` is an empty crew.
+cdef struct Crew:
+    int size  # the most helpers that it may have
+    void* helpers
+    long forks
+
+
 cdef Watch python_watch() noexcept nogil
 cdef int poll(Watch* watch) noexcept nogil
-cdef int run_tasks(Task task, void* job, long tasks, int workers, Watch* watch) noexcept nogil
-cdef int useful_workers(int threads, double work) noexcept nogil
+cdef int run_tasks(Task task, void* job, long tasks, int workers, Crew* crew,
+                   Watch* watch) noexcept nogil
+cdef void dismiss(Crew* crew) noexcept nogil
+cdef int useful_workers(int threads, double work, bint waiting) noexcept nogil
 cdef int workers_for(int requested, double work) except -1
 
 

@@ -1,13 +1,15 @@
-"""Independent tasks spread over threads that live for one call, and Ctrl-C while they run.
+"""Independent tasks spread over short-lived threads, and Ctrl-C while they run.
 
-There is no pool and no lock between calls, so a fork finds nothing to inherit.
+There is no pool and no global lock, so a fork finds nothing to inherit. Only a stream of blocks
+keeps its threads from one job to the next, and they leave after about a millisecond without one.
 """
 
 from libc.stdlib cimport calloc, free
 
 from moshbrac._checks cimport INTERRUPTED
 from moshbrac._platform cimport (
-    Thread, atomic_add, atomic_load, atomic_store, check_signals, thread_join, thread_start,
+    Thread, atomic_add, atomic_change, atomic_load, atomic_store, check_signals, thread_join,
+    thread_start, thread_yield,
 )
 
 import os
@@ -22,18 +24,21 @@ cdef extern from "pythread.h" nogil:
     unsigned long PyThread_get_thread_ident()
 
 cdef enum:
-    WORK_PER_THREAD = 120000  # less does not repay starting one
+    WORK_PER_THREAD = 200000  # less does not repay starting one
+    WORK_PER_WAITER = 10000   # nor handing it to one that is waiting
+    PATIENCE = 2000           # yields
 
 cdef unsigned long main_thread = threading.main_thread().ident
+cdef long forks = 0
 
 
-def _adopt_main_thread():
-    global main_thread
-    main_thread = PyThread_get_thread_ident()
+def _note_fork():
+    global main_thread, forks
+    main_thread, forks = PyThread_get_thread_ident(), forks + 1
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_adopt_main_thread)
+    os.register_at_fork(after_in_child=_note_fork)
 
 
 cdef Watch python_watch() noexcept nogil:
@@ -54,11 +59,20 @@ cdef struct Team:
     long tasks, next, status
 
 
+cdef enum:
+    ABSENT = 0  # no thread
+    WORKING = 1
+    WAITING = 2
+    LEAVING = 3  # yet to be joined
+
+
 cdef struct Helper:
+    long state
     Team* team
     int worker
+    bint lingers
     Thread thread
-    PyThread_type_lock busy
+    PyThread_type_lock busy  # held until its share of the job is done
 
 
 cdef int work(Team* team, int worker, Watch* watch) noexcept nogil:
@@ -76,43 +90,94 @@ cdef int work(Team* team, int worker, Watch* watch) noexcept nogil:
 
 cdef void help_out(void* argument) noexcept nogil:
     cdef Helper* helper = <Helper*>argument
-    cdef Watch watch = Watch(status=&helper.team.status, signals=False, work=0)
-    work(helper.team, helper.worker, &watch)
-    PyThread_release_lock(helper.busy)
+    cdef Watch watch
+    cdef int patience
+    while atomic_load(&helper.state) == WORKING:
+        watch = Watch(status=&helper.team.status, signals=False, work=0)
+        work(helper.team, helper.worker, &watch)
+        patience = PATIENCE if helper.lingers else 0
+        atomic_store(&helper.state, WAITING)
+        PyThread_release_lock(helper.busy)
+        while patience and atomic_load(&helper.state) == WAITING:
+            thread_yield()
+            patience -= 1
+        atomic_change(&helper.state, WAITING, LEAVING)
 
 
-cdef bint hire(Helper* helper, Team* team, int worker) noexcept nogil:
-    helper.team, helper.worker = team, worker
+cdef void retire(Helper* helper) noexcept nogil:
+    if atomic_load(&helper.state) != ABSENT:
+        atomic_store(&helper.state, LEAVING)
+        thread_join(&helper.thread)
+        PyThread_release_lock(helper.busy)
+        PyThread_free_lock(helper.busy)
+        helper.state = ABSENT
+
+
+cdef bint enlist(Helper* helper, Team* team, int worker, bint lingers) noexcept nogil:
+    helper.team, helper.worker, helper.lingers = team, worker, lingers
+    if atomic_change(&helper.state, WAITING, WORKING):
+        return True
+    retire(helper)
     helper.thread.run, helper.thread.argument = help_out, helper
     helper.busy = PyThread_allocate_lock()
     if helper.busy == NULL:
         return False
     PyThread_acquire_lock_timed(helper.busy, 0, 0)
+    helper.state = WORKING
     if thread_start(&helper.thread) != 0:
+        PyThread_release_lock(helper.busy)
         PyThread_free_lock(helper.busy)
-        return False
-    return True
+        helper.state = ABSENT
+    return atomic_load(&helper.state) != ABSENT
 
 
-cdef int run_tasks(Task task, void* job, long tasks, int workers, Watch* watch) noexcept nogil:
-    # The caller is worker 0, and does everything itself if no thread will start.
+cdef bint has_finished(Helper* helper) noexcept nogil:
+    # Most tasks end sooner than a sleeping thread would wake. Gives up after 50 ms.
+    cdef int patience = PATIENCE // 10
+    while patience and atomic_load(&helper.state) == WORKING:
+        thread_yield()
+        patience -= 1
+    return PyThread_acquire_lock_timed(helper.busy, 50000, 0)
+
+
+cdef void dismiss(Crew* crew) noexcept nogil:
+    cdef int i
+    if crew.helpers != NULL and crew.forks == forks:  # a child process has none of the threads
+        for i in range(crew.size):
+            retire(<Helper*>crew.helpers + i)
+    free(crew.helpers)
+    crew.helpers = NULL
+
+
+cdef int run_tasks(Task task, void* job, long tasks, int workers, Crew* crew,
+                   Watch* watch) noexcept nogil:
+    # The caller is worker 0, and does everything itself if no thread will start. With a NULL crew
+    # the threads end before this returns.
     cdef Team team = Team(task=task, job=job, tasks=tasks, next=0, status=OK)
     cdef int wanted = <int>min(<long>workers, tasks) - 1, hired = 0, i
-    cdef Helper* helpers = <Helper*>calloc(wanted, sizeof(Helper)) if wanted > 0 else NULL
-    while helpers != NULL and hired < wanted and hire(&helpers[hired], &team, hired + 1):
+    cdef Crew temporary = Crew(size=wanted, helpers=NULL, forks=0)
+    if crew == NULL:
+        crew = &temporary
+    if crew.forks != forks:
+        dismiss(crew)
+    if crew.helpers == NULL and wanted > 0:
+        crew.helpers, crew.forks = calloc(crew.size, sizeof(Helper)), forks
+    cdef Helper* helpers = <Helper*>crew.helpers
+    while (helpers != NULL and hired < wanted
+           and enlist(&helpers[hired], &team, hired + 1, crew != &temporary)):
         hired += 1
     watch.status = &team.status
     cdef int status = work(&team, 0, watch)
     for i in range(hired):
-        while not PyThread_acquire_lock_timed(helpers[i].busy, 50000, 0):
+        while not has_finished(&helpers[i]):
             if poll(watch) == INTERRUPTED:
                 status = INTERRUPTED
                 atomic_store(&team.status, status)
-        thread_join(&helpers[i].thread)
-        PyThread_free_lock(helpers[i].busy)
     watch.status = NULL
-    free(helpers)
-    return status if status != OK else <int>team.status
+    status = status or <int>team.status
+    if status != OK or crew == &temporary:
+        dismiss(crew)
+    return status
 
 
 def default_threads():
@@ -128,12 +193,13 @@ def default_threads():
     return cpus
 
 
-cdef int useful_workers(int threads, double work) noexcept nogil:
-    return <int>max(1.0, min(<double>threads, work / WORK_PER_THREAD))
+cdef int useful_workers(int threads, double work, bint waiting) noexcept nogil:
+    cdef double share = WORK_PER_WAITER if waiting else WORK_PER_THREAD
+    return <int>max(1.0, min(<double>threads, work / share))
 
 
 cdef int workers_for(int requested, double work) except -1:
     # `requested` is 0 for the default, which small jobs need not look up.
-    if useful_workers(2, work) == 1:
+    if useful_workers(2, work, False) == 1:
         return 1
-    return useful_workers(requested or default_threads(), work)
+    return useful_workers(requested or default_threads(), work, False)

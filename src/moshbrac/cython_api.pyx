@@ -161,7 +161,7 @@ cdef int fill_table(Directory* directory, int lmin, int lmax, int parity, double
         prefer_huge_pages(directory.owned, 8 * size)
     lay_out(directory, lmin, lmax, parity)
     return fill_directory(directory, lmin, lmax, co, si, tol,
-                          useful_workers(min(threads, 1024), size), &watch)
+                          useful_workers(min(threads, 1024), size, False), &watch)
 
 
 cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, double si, double tol,

@@ -48,6 +48,7 @@ modules = [
   '_simd',
   '_start',
   '_states',
+  '_stepper',
   '_threads',
   '_transform',
   'cython_api',
