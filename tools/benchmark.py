@@ -13,10 +13,12 @@ noisy neighbour slows both sides of a ratio. The peer rows need the package Wign
 import argparse
 import os
 import platform
+import signal
 import statistics
 import subprocess
 import sys
 from pathlib import Path
+from time import perf_counter
 
 import numpy as np
 
@@ -161,6 +163,52 @@ def single(args):
     table(["call", "ms"], [[name, f"{value / 1e6:.0f}"] for name, value in ns.items()])
 
 
+def lookups(args):
+    """Time table_lookup from compiled code, over one block."""
+    import numba
+
+    from moshbrac import numba_api as nb
+
+    @numba.njit
+    def total(table, basis, L):
+        result = 0.0
+        for n1p, l1p, n2p, l2p in basis:
+            for j in range(len(basis)):
+                n1, l1, n2, l2 = basis[j, 0], basis[j, 1], basis[j, 2], basis[j, 3]
+                result += nb.lookup(table, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+        return result
+
+    held, basis = mb.Table(20, w.EQUAL), mb.states(20, 6)
+    ns = measure(
+        {"lookup": w.timed(lambda: total(held, basis, 6), len(basis) ** 2, 50)}, args.rounds
+    )
+    table(["call", "ns"], [["`table_lookup` from a numba loop", f"{ns['lookup']:.1f}"]])
+
+
+def interrupts(args):
+    """Find the longest time for which each call is deaf to Ctrl-C."""
+    many = w.random_tuples(44, 3_000_000, lowest=40).T
+    calls = {
+        "`block(200, 2)`": lambda: mb.block(200, 2, w.EQUAL),
+        "`blocks(80, L=20)`": lambda: [None for _ in mb.blocks(80, w.EQUAL, L=20, parity=1)],
+        "`Table(46)`": lambda: mb.Table(46, w.EQUAL),
+        "`apply`, 200 quanta": lambda: mb.apply(200, 60, w.EQUAL, np.ones((155916, 40))),
+        "`bracket`, 3 million entries": lambda: mb.bracket(*many, w.EQUAL),
+        "`osbrac`, 200 quanta": lambda: mb.osbrac(1, 0, 4, 200, 0.6, 0.8),
+        "`osbrac`, 84 quanta, paper": lambda: mb.osbrac(8, 0, 16, 84, 1, 1e-9, method="paper"),
+        "`allosbrac(44, 8, 8)`, paper": lambda: mb.allosbrac(44, 8, 8, 0.6, 0.8, method="paper"),
+    }
+    rows = []
+    for name, call in calls.items():
+        heard = [perf_counter()]
+        signal.signal(signal.SIGALRM, lambda *_, heard=heard: heard.append(perf_counter()))
+        signal.setitimer(signal.ITIMER_REAL, 0.005, 0.005)
+        call()
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        rows.append([name, f"{np.diff([*heard, perf_counter()]).max():.2f}"])
+    table(["call", "longest wait for Ctrl-C, s"], rows)
+
+
 def peak_megabytes(statement):
     """Return the growth of the peak resident set while a new process runs the statement."""
     code = (
@@ -238,7 +286,9 @@ def hardware():
 
 
 def main():
-    sections = {f.__name__: f for f in (speed, cliffs, single, memory, scaling, eighty)}
+    sections = {
+        f.__name__: f for f in (speed, cliffs, single, memory, lookups, interrupts, scaling, eighty)
+    }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

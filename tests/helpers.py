@@ -1,0 +1,75 @@
+"""What several test modules share."""
+
+import math
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import moshbrac as mb
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+
+EQUAL = mb.Transform.from_masses(1, 1, order="rel-cm")
+UNEQUAL = mb.Transform(0.6, 0.8)
+# Equal and unequal masses in each quadrant.
+QUADRANTS = [
+    mb.Transform.from_angle(phi + k * math.pi / 2) for k in range(4) for phi in (math.pi / 4, 0.5)
+]
+AXES = [mb.Transform(1, 0), mb.Transform(0, 1), mb.Transform(-1, 0), mb.Transform(0, -1)]
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
+
+
+def read_csv(name):
+    return np.loadtxt(DATA / name, delimiter=",", skiprows=1)
+
+
+def assert_close(actual, expected, tol=1e-13):
+    assert np.shape(actual) == np.shape(expected) or np.ndim(expected) == 0
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=tol, equal_nan=False)
+
+
+def assert_same_table(actual, expected):
+    assert repr(actual) == repr(expected)
+    for nq, L, _ in mb.blocks(expected.nqmax, EQUAL, L=expected.L, parity=expected.parity):
+        assert np.array_equal(actual.block(nq, L), expected.block(nq, L))
+
+
+def grid(nq, L):
+    """Return the nine quantum numbers that broadcast to a whole block."""
+    basis = mb.states(nq, L).T
+    return (*basis[:, :, None], *basis[:, None, :], L)
+
+
+def run(*command, env=None, check=True, **options):
+    """Run a command. The timeout only turns a hang into a failure."""
+    result = subprocess.run(
+        [str(part) for part in command],
+        env={**os.environ, **(env or {})},
+        capture_output=True,
+        text=True,
+        timeout=600,
+        **options,
+    )
+    assert not check or result.returncode == 0, result.stdout + result.stderr
+    return result
+
+
+def run_python(code, **options):
+    """Run code in a new process that has np, mb and a transformation t; return its output."""
+    prelude = "import numpy as np, moshbrac as mb; t = mb.Transform(0.6, 0.8)\n"
+    return run(sys.executable, "-c", prelude + textwrap.dedent(code), **options).stdout
+
+
+def optional(name):
+    """Import an optional package. Without it the test is skipped, unless CI forbids that."""
+    if os.environ.get("MOSHBRAC_TEST_EVERYTHING"):
+        return __import__(name)
+    return pytest.importorskip(name)

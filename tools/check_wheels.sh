@@ -1,0 +1,112 @@
+#!/usr/bin/env bash
+# Prove on one x86-64 Linux machine what can be proved of the wheels, from the committed tree.
+#
+#     tools/check_wheels.sh OLDEST_PYTHON NEWEST_PYTHON [STEP...]
+#
+# Steps: wheels git clang cross config (default: all). They need these Debian packages:
+#     patchelf clang gcc-aarch64-linux-gnu qemu-user musl-tools gcc-mingw-w64-x86-64
+set -euo pipefail
+oldest=${1:?give the oldest and the newest Python} newest=${2:?give the newest Python too}
+shift 2
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+unset PYTHONPATH
+
+say() { printf '\n== %s\n' "$*"; }
+
+"$newest" -m venv tools
+tools/bin/pip install -q build auditwheel cibuildwheel check-jsonschema zizmor
+git clone -q "$root" checkout
+tools/bin/python -m build --sdist --outdir sdist checkout >/dev/null
+mkdir source && tar xf sdist/*.tar.gz -C source --strip-components=1
+rm -rf source/src  # the tests can only find the installed package
+
+# accept ENVIRONMENT [PYTEST ARGUMENT...]: the main job and the tests, with no compiler on PATH
+accept() {
+    local bin=$work/$1/bin
+    shift
+    PATH=$bin moshbrac info
+    PATH=$bin moshbrac table 40 --parity even --masses 1 1 --order rel-cm
+    (cd source && PATH=$bin python -m pytest -q -rfE "$@")
+}
+
+# wheel NAME PYTHON: sdist -> wheel -> auditwheel -> clean environment NAME
+wheel() {
+    tools/bin/pip --python "$("$2" -m venv "build-$1" && echo "build-$1/bin/python")" \
+        wheel -q --no-deps --no-cache-dir -w "raw-$1" sdist/*.tar.gz
+    tools/bin/auditwheel repair -w "repaired-$1" "raw-$1"/*.whl 2>/dev/null
+    ls "repaired-$1"
+    "$2" -m venv "$1"
+    PATH=$work/$1/bin python -m pip install -q --only-binary :all: "$(echo "repaired-$1"/*.whl)[test]"
+}
+
+core=(tests/test_{paper,references,fortran,api,cython_api,arguments}.py -k "not recursion_to_200")
+
+step_wheels() {
+    say "wheel for $("$newest" --version)"
+    wheel newest "$newest"
+    accept newest
+    say "wheel for $("$oldest" --version), with its current NumPy"
+    wheel oldest "$oldest"
+    accept oldest "${core[@]}"
+    say "the same wheel with NumPy 1.26"
+    oldest/bin/pip install -q "numpy==1.26.*"
+    accept oldest
+}
+
+step_git() {
+    say "from a git URL"
+    "$newest" -m venv from-git
+    from-git/bin/pip install -q --no-cache-dir "moshbrac[test] @ git+file://$work/checkout"
+    accept from-git "${core[@]}"
+}
+
+step_clang() {
+    say "with clang"
+    CC=clang wheel clang "$newest"
+    accept clang "${core[@]}"
+}
+
+step_cross() {
+    local kernels=checkout/src/moshbrac/kernels
+    local build=(-O3 -ffp-contract=off -Wall -Wextra -Werror -I "$kernels")
+    local sources=(checkout/tools/check_loops.c "$kernels/loops.c" -lm)
+    say "the vector loops on aarch64, under qemu"
+    aarch64-linux-gnu-gcc -static "${build[@]}" "${sources[@]}" -o loops-arm
+    aarch64-linux-gnu-objdump -d loops-arm | grep -c 'fmla.*\.2d' | sed 's/$/ NEON multiply-adds/'
+    qemu-aarch64 loops-arm
+    say "the vector loops with musl, and as the plain C that MSVC gets"
+    musl-gcc -static "${build[@]}" "${sources[@]}" -o loops-musl && ./loops-musl
+    gcc -DMB_SCALAR -std=c11 -Wpedantic -Wvla "${build[@]}" "${sources[@]}" -o loops-c && ./loops-c
+    say "the platform layer compiles for musl and Windows"
+    mkdir -p fake && cat >fake/Python.h <<'END'
+#define _GNU_SOURCE
+#include <stddef.h>
+typedef int PyGILState_STATE;
+int PyGILState_Ensure(void), PyErr_CheckSignals(void);
+void PyGILState_Release(int);
+END
+    for compiler in musl-gcc x86_64-w64-mingw32-gcc; do
+        echo '#include "_platform.h"' |
+            $compiler -x c -fsyntax-only -Wall -Wextra -Werror -I fake -I checkout/src/moshbrac -
+        echo "$compiler: ok"
+    done
+}
+
+step_config() {
+    say "cibuildwheel's builds"
+    for target in linux:x86_64,aarch64 macos:x86_64,arm64 windows:AMD64; do
+        tools/bin/cibuildwheel checkout --print-build-identifiers \
+            --platform "${target%:*}" --archs "${target#*:}" | xargs
+    done
+    say "the workflows and the citation file"
+    tools/bin/check-jsonschema --builtin-schema vendor.github-workflows checkout/.github/workflows/*
+    tools/bin/check-jsonschema --builtin-schema vendor.citation-file-format checkout/CITATION.cff
+    tools/bin/zizmor --offline --quiet checkout
+}
+
+steps=${*:-wheels git clang cross config}
+for step in $steps; do "step_$step"; done
+say "passed: $steps"

@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Build into DIR with bounds checks, AddressSanitizer and UBSan, and run the core tests, which
+# cover each instruction set of this CPU. Needs Linux, GCC and the extra `dev`.
+set -euo pipefail
+target=${1:?usage: tools/sanitize.sh DIR}
+cd "$(dirname "$0")/.."
+
+CFLAGS="-fno-sanitize-recover=all -g1" python -m pip install --quiet --no-build-isolation \
+    --no-deps --upgrade --target "$target" . -Csetup-args=-Dchecked=true \
+    -Csetup-args=-Db_sanitize=address,undefined -Csetup-args=-Db_lundef=false \
+    -Csetup-args=-Doptimization=1
+
+export PYTHONPATH=$target
+# CPython never frees everything; tests/test_memory.py looks for leaks instead.
+export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+LD_PRELOAD=$(gcc -print-file-name=libasan.so)
+export LD_PRELOAD
+python -c "import moshbrac, sys; sys.exit(not moshbrac.__file__.startswith('$target'))"
+python -m pytest -q -k "not recursion_to_200" \
+    tests/test_{accuracy,api,arguments,cython_api,fortran,identities,paper,references}.py
