@@ -16,8 +16,8 @@ PRECISE = read_csv("high_precision.csv")
 
 def by_column(nqmax):
     """Yield nq, L, the transformation, the unprimed state, the primed states and the values."""
-    for (*state, L, co, si), rows in groupby(PRECISE, lambda row: tuple(row[4:11])):
-        rows, (n1, l1, n2, l2) = np.array(list(rows)), map(int, state)
+    for (*state, L, co, si), group in groupby(PRECISE, lambda row: tuple(row[4:11])):
+        rows, (n1, l1, n2, l2) = np.array(list(group)), map(int, state)
         if (nq := 2 * (n1 + n2) + l1 + l2) <= nqmax:
             primed = rows[:, :4].astype(int)
             yield nq, int(L), mb.Transform(co, si), (n1, l1, n2, l2), primed, rows[:, 11]

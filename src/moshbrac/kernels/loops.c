@@ -2,8 +2,9 @@
 #include "loops.h"
 #include "vector.h"
 
-/* Columns that share one vector of coefficients. More would overflow the L1 cache. */
-#define GROUP 16
+/* Columns that share one vector of coefficients. More would overflow the L1 cache or, from main
+ * memory, be more streams than the CPU follows. */
+enum { PADDED_GROUP = 16, PACKED_GROUP = 8 };
 
 /* The place of a vector's first lane within its pitch, one vector later. */
 INLINE ptrdiff_t next_phase(ptrdiff_t phase, ptrdiff_t advance, ptrdiff_t pitch)
@@ -177,8 +178,14 @@ INLINE void step_rows(const operators *op, const job *run, const double *parent,
     const double *weight = run->weights, *const end = weight + run->count;
     vec carry = splat(0);
     do {
-        if (care != FILTERED) prefetch_far(parent + run->above + out.gap);
-        emit(&out, mul(splat(*weight), descend(op, run, parent, &carry, care, folded)), folded, whole);
+        if (care != FILTERED) {
+            /* Packed blocks are far larger than a padded family: they stream from main memory. */
+            prefetch_far(parent + run->above + out.gap);
+            prefetch_near(out.cell + 20);
+            if (folded) prefetch_near(out.cell + out.back - 12);
+        }
+        const vec child = descend(op, run, parent, &carry, care, folded);
+        emit(&out, mul(splat(*weight), child), folded, whole);
         parent += run->parent_stride;
         out.cell += run->child_stride;
     } while (++weight != end);
@@ -244,7 +251,7 @@ static void step(const mb_ladder *ladder, const mb_family *family, const mb_colu
 {
     const int level = family->level, count = family->count - 1;
     const int folded = family->fold_sign != 0, packed = parents->shrink != 0;
-    const int groups = (count + GROUP - 1) / GROUP;
+    const int groups = 1 + (packed ? (count - 1) / PACKED_GROUP : (count - 1) / PADDED_GROUP);
     const ptrdiff_t pitch = ladder->pitch, top = ladder->top + 1 - level;
     const ptrdiff_t size = level * parents->run - level * (level - 1) / 2 * parents->shrink;
     const unsigned mode = flush_subnormals();
