@@ -14,7 +14,8 @@ static PyObject *trace(PyObject *self, PyObject *args)
     Py_BEGIN_ALLOW_THREADS
     status = moshbrac_fill_block(nq, L, co, si, block);
     Py_END_ALLOW_THREADS
-    for (Py_ssize_t i = 0; status == MOSHBRAC_STATUS_OK && i < dim; i++) total += block[i * dim + i];
+    for (Py_ssize_t i = 0; status == MOSHBRAC_STATUS_OK && i < dim; i++)
+        total += block[i * dim + i];
     PyMem_Free(block);
     if (status != MOSHBRAC_STATUS_OK) {
         PyErr_SetString(PyExc_ValueError, moshbrac_status_message(status));

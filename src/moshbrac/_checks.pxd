@@ -49,6 +49,12 @@ cdef inline bint is_buffer(const void* data) noexcept nogil:
     return data != NULL and <size_t>data % sizeof(double) == 0
 
 
+cdef inline bint are_bytes(const Entry* e) noexcept nogil:
+    # A quick test that the sums cannot overflow, for callers that bound the total quanta anyway.
+    return <unsigned>(e.row.n1 | e.row.l1 | e.row.n2 | e.row.l2 | e.column.n1 | e.column.l1
+                      | e.column.n2 | e.column.l2 | e.L) < 256
+
+
 cdef inline int check_entry(const Entry* entry) noexcept nogil:
     if not (is_state(&entry.row) & is_state(&entry.column) & is_quantum(entry.L)):
         return BAD_QUANTA

@@ -1,38 +1,35 @@
-from moshbrac._checks cimport NOT_HELD, OK
-from moshbrac._states cimport Entry, dimension, index_of, quanta_of
+from moshbrac._states cimport Entry, index_at, quanta_of
 from moshbrac._threads cimport Watch
+
+
+cdef struct Block:
+    double* data  # NULL if it is not held
+    int dim
+    short level, width
 
 
 # Where each block of a table lies.
 cdef struct Directory:
-    int nqmax
-    double** blocks  # [nq][L]; NULL for a block that is not held
-    double* owned    # freed with the directory
+    unsigned side   # nqmax + 1
+    Block* blocks   # [nq][L]
+    double* owned   # freed with the directory
 
 
-cdef inline double* find_block(const Directory* directory, int nq, int L) noexcept nogil:
-    if nq > directory.nqmax or L > nq:
-        return NULL
-    return directory.blocks[nq * (directory.nqmax + 1) + L]
+cdef inline double* find_block(const Directory* directory, unsigned nq, unsigned L) noexcept nogil:
+    return directory.blocks[nq * directory.side + L].data if L <= nq < directory.side else NULL
 
 
 cdef inline const double* find_bracket(const Directory* directory,
                                        const Entry* entry) noexcept nogil:
-    # Of an allowed entry.
-    cdef int nq = quanta_of(&entry.row), L = entry.L
-    cdef const double* block = find_block(directory, nq, L)
-    if block == NULL:
+    # Of an allowed entry; NULL if it is not held.
+    cdef unsigned nq = quanta_of(&entry.row), L = entry.L
+    if nq >= directory.side:
         return NULL
-    return block + index_of(&entry.row, L) * dimension(nq, L) + index_of(&entry.column, L)
-
-
-cdef inline int read_bracket(const Directory* directory, const Entry* entry,
-                             double* value) noexcept nogil:
-    cdef const double* place = find_bracket(directory, entry)
-    if place == NULL:
-        return NOT_HELD
-    value[0] = place[0]
-    return OK
+    cdef const Block* block = &directory.blocks[nq * directory.side + L]
+    if block.data == NULL:
+        return NULL
+    return (block.data + index_at(&entry.row, L, block.level, block.width) * block.dim
+            + index_at(&entry.column, L, block.level, block.width))
 
 
 cdef Directory* new_directory(int nqmax) noexcept nogil

@@ -2,7 +2,7 @@
 
 from libc.stdlib cimport calloc, free
 
-from moshbrac._checks cimport FORBIDDEN, NO_MEMORY, check_entry, raise_for
+from moshbrac._checks cimport FORBIDDEN, NO_MEMORY, NOT_HELD, OK, check_entry, raise_for
 from moshbrac._entries cimport BUNCH, map_entries, read_entry, refuse
 from moshbrac._families cimport Sweep, run_sweep
 from moshbrac._growth cimport Plan
@@ -10,7 +10,8 @@ from moshbrac._memory cimport address
 from moshbrac._recursion cimport Engine, Part, advance, packed_part
 from moshbrac._simd cimport Columns, Family
 from moshbrac._states cimport (
-    MAX_LEVELS, MAX_QUANTA, block_family, epsilon_of, nq_at, part_size, part_top,
+    MAX_LEVELS, MAX_QUANTA, block_family, dimension, epsilon_of, level_of, nq_at, part_size,
+    part_top, width_of,
 )
 from moshbrac._threads cimport python_watch, workers_for
 from moshbrac._transform cimport Transform
@@ -22,9 +23,9 @@ cdef tuple NAMES = _entries.NAMES
 
 cdef Directory* new_directory(int nqmax) noexcept nogil:
     cdef Directory* directory = <Directory*>calloc(
-        1, sizeof(Directory) + (nqmax + 1) * (nqmax + 1) * sizeof(double*))
+        1, sizeof(Directory) + (nqmax + 1) * (nqmax + 1) * sizeof(Block))
     if directory != NULL:
-        directory.nqmax, directory.blocks = nqmax, <double**>(directory + 1)
+        directory.side, directory.blocks = nqmax + 1, <Block*>(directory + 1)
     return directory
 
 
@@ -37,7 +38,9 @@ cdef void free_directory(Directory* directory) noexcept nogil:
 cdef void place_part(Directory* directory, int nq, int L, double* data) noexcept nogil:
     # The blocks ..., nq - 2, nq follow each other from `data` on.
     while nq >= L:
-        directory.blocks[nq * (directory.nqmax + 1) + L] = data + part_size(nq - 2, L)
+        directory.blocks[nq * directory.side + L] = Block(
+            data=data + part_size(nq - 2, L), dim=<int>dimension(nq, L),
+            level=<short>level_of(nq, L), width=<short>width_of(nq, L))
         nq -= 2
 
 
@@ -61,7 +64,7 @@ cdef int fill_directory(Directory* directory, int lmin, int lmax, double co, dou
     cdef int count = 0, L, odd, nq
     for L in range(lmin, lmax + 1):
         for odd in range(2):
-            nq = part_top(directory.nqmax, L, odd, 0)
+            nq = part_top(directory.side - 1, L, odd, 0)
             if nq >= 0 and find_block(directory, nq, L) != NULL:
                 parts[count] = packed_part(nq, L, co, si, tol)
                 count += 1
@@ -129,12 +132,14 @@ cdef class TableMemory:
     def __call__(self, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L):
         cdef tuple arguments = (n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
         cdef Entry entry
-        cdef double value = 0
         cdef int status
         if not read_entry(&entry, arguments, NAMES):
             result = map_entries(arguments, NAMES, read_brackets, self.held())
             return result if result.ndim else float(result)
-        status = check_entry(&entry) or read_bracket(self.held(), &entry, &value)
-        if status != OK and status != FORBIDDEN:
-            refuse(&entry, status, NAMES)
-        return value
+        status = check_entry(&entry)
+        if status == FORBIDDEN:
+            return 0.0
+        cdef const double* place = find_bracket(self.held(), &entry) if status == OK else NULL
+        if place == NULL:
+            refuse(&entry, status or NOT_HELD, NAMES)
+        return place[0]

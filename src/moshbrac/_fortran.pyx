@@ -16,11 +16,12 @@ from moshbrac import _core, _padded
 from moshbrac._checks import choice, output
 from moshbrac._memory import allocate
 
+cdef str STABLE = "stable"
 CacheInfo = namedtuple("CacheInfo", ["hits", "misses"], module=__name__)
 
 
 cdef int is_paper(method, int nqmax, double co, double si) except -1:
-    if choice(method, "method", ("stable", "paper")) == "stable":
+    if method is STABLE or choice(method, "method", (STABLE, "paper")) == STABLE:
         return False
     if nqmax > _core.NQMAX_LIMIT:
         raise ValueError(

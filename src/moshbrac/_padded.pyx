@@ -6,11 +6,12 @@ from moshbrac._checks cimport NO_MEMORY, OK, default_tolerance
 from moshbrac._families cimport Sweep, run_sweep
 from moshbrac._growth cimport Plan
 from moshbrac._platform cimport Callback, Slot, prefault, slot_create, slot_get, slot_put, slot_take
-from moshbrac._recursion cimport Engine, Part, advance, build_engine, holds, release_engine
+from moshbrac._recursion cimport Engine, Part, advance, release_engine, tune
 from moshbrac._simd cimport Columns, Family
 from moshbrac._states cimport (
     MAX_LEVELS, MAX_QUANTA, dimension, fortran_columns, level_of, lone_family, run_of,
 )
+from moshbrac._threads cimport tick
 
 
 # One thread's FIRSTCALL tables.
@@ -56,15 +57,15 @@ cdef int fill_family(Engine* engine, int m, int n, double* brac, int extent,
 cdef int stable_osbrac(int n, int m, int L, int nqmax, double co, double si, bint firstcall,
                        double* brac, Watch* watch) noexcept nogil:
     cdef Part part = Part(nq=nqmax, L=L, pitch=L + 1, co=co, si=si, tol=default_tolerance())
-    cdef int status = OK
     cdef Saved* saved = <Saved*>slot_take(slot)
     if saved == NULL:
         saved = <Saved*>calloc(1, sizeof(Saved))
         if saved == NULL:
             return NO_MEMORY
         saved.destroy = destroy
-    if firstcall or not holds(&saved.engine, &part):
-        status = build_engine(&saved.engine, &part)
+    # Tables that all n share are kept if they are this part's: rebuilt, they would be the same.
+    cdef int status = tune(&saved.engine, &part)
+    if firstcall:
         saved.engine.seeds.ready[n] = False
     if saved.engine.seeds.ready[n]:
         saved.hits += 1
@@ -75,9 +76,10 @@ cdef int stable_osbrac(int n, int m, int L, int nqmax, double co, double si, bin
     return status
 
 
-cdef void prefault_family(double* brac, int pitch, int extent, int m, int top) noexcept nogil:
+cdef int prefault_family(double* brac, int pitch, int extent, int m, int top,
+                         Watch* watch) noexcept nogil:
     # New pages cost half as much in bulk. Columns less than a page apart are asked for together.
-    cdef int n1, n2
+    cdef int n1, n2, status
     cdef Columns columns
     cdef double* first = brac
     cdef double* end = brac
@@ -86,9 +88,13 @@ cdef void prefault_family(double* brac, int pitch, int extent, int m, int top) n
             columns = fortran_columns(brac, pitch, extent, n1 + n2)
             if run_of(&columns, n1, 0) - end >= 512:
                 prefault(first, 8 * (end - first))
+                status = tick(watch, end - first)
+                if status != OK:
+                    return status
                 first = run_of(&columns, n1, 0)
             end = run_of(&columns, n1, m + n1 + n2) + pitch
     prefault(first, 8 * (end - first))
+    return OK
 
 
 cdef struct Whole:
@@ -102,9 +108,10 @@ cdef int fill_slice(void* context, Engine* engine, int m, int n, Watch* watch) n
     cdef Py_ssize_t pitch = engine.part.pitch, extent = whole.extent
     cdef Py_ssize_t family = ((engine.part.L - whole.lmin) * extent + m) * pitch + n
     cdef double* brac = whole.brac + family * pitch * extent * extent * extent * extent
+    cdef int status = OK
     if whole.fresh:
-        prefault_family(brac, engine.part.pitch, whole.extent, m, engine.ladder.top)
-    return fill_family(engine, m, n, brac, whole.extent, watch)
+        status = prefault_family(brac, engine.part.pitch, whole.extent, m, engine.ladder.top, watch)
+    return status or fill_family(engine, m, n, brac, whole.extent, watch)
 
 
 cdef int stable_allosbrac(int nqmax, int lmin, int lmax, double co, double si, double* brac,

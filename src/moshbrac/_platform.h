@@ -1,4 +1,4 @@
-/* The operating system's threads, thread-local slots and page hints, under one set of names. */
+/* The operating system's threads, clock and memory, under one set of names. */
 #ifndef MOSHBRAC_PLATFORM_H
 #define MOSHBRAC_PLATFORM_H
 
@@ -39,6 +39,7 @@ static inline void mb_thread_join(mb_thread *thread)
     CloseHandle(thread->handle);
 }
 static inline void mb_thread_yield(void) { SwitchToThread(); }
+static inline double mb_seconds(void) { return 1e-3 * (double)GetTickCount64(); }
 
 static inline void WINAPI mb_slot_destroy(void *owner)
 {
@@ -62,6 +63,7 @@ static inline double mb_system_memory(void)
 #include <pthread.h>
 #include <sched.h>
 #include <sys/mman.h>
+#include <time.h>
 #include <unistd.h>
 #if defined(__linux__) && defined(__GLIBC__)
 #define MB_PLACE_THREADS
@@ -116,11 +118,17 @@ static inline int mb_thread_start(mb_thread *thread)
 }
 static inline void mb_thread_join(mb_thread *thread) { pthread_join(thread->handle, NULL); }
 static inline void mb_thread_yield(void) { sched_yield(); }
+static inline double mb_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
 
 static inline void mb_slot_destroy(void *owner) { MB_DESTROY(owner); }
-static inline int mb_slot_create(mb_slot *slot) { return pthread_key_create(slot, mb_slot_destroy); }
+static inline int mb_slot_create(mb_slot *key) { return pthread_key_create(key, mb_slot_destroy); }
 static inline void *mb_slot_get(mb_slot slot) { return pthread_getspecific(slot); }
-static inline int mb_slot_set(mb_slot slot, void *owner) { return pthread_setspecific(slot, owner); }
+static inline int mb_slot_set(mb_slot key, void *owner) { return pthread_setspecific(key, owner); }
 
 static inline double mb_system_memory(void)
 {

@@ -9,6 +9,7 @@ cdef extern from "_platform.h" nogil:
     int thread_start "mb_thread_start"(Thread*)
     void thread_join "mb_thread_join"(Thread*)
     void thread_yield "mb_thread_yield"()
+    double seconds "mb_seconds"()
 
     ctypedef size_t Slot "mb_slot"
     int slot_create "mb_slot_create"(Slot*)

@@ -27,13 +27,6 @@ cdef inline Part packed_part(int nq, int L, double co, double si, double tol) no
     return Part(nq=nq, L=L, pitch=width_of(nq, L), co=co, si=si, tol=tol)
 
 
-cdef inline bint holds(const Engine* engine, const Part* part) noexcept nogil:
-    cdef const Part* held = &engine.part
-    return (engine.ready and held.nq == part.nq and held.L == part.L and held.pitch == part.pitch
-            and held.co == part.co and held.si == part.si and held.tol == part.tol)
-
-
-cdef int build_engine(Engine* engine, const Part* part) noexcept nogil
 cdef int tune(Engine* engine, const Part* part) noexcept nogil
 cdef void release_engine(Engine* engine) noexcept nogil
 cdef Engine* new_engines(int count) noexcept nogil

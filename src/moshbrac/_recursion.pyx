@@ -1,7 +1,6 @@
 """The two-parent recursion, which takes a family from one level to the next."""
 
 from libc.stdlib cimport calloc, free
-from libc.string cimport memset
 
 from moshbrac._checks cimport NO_MEMORY, OK
 from moshbrac._growth cimport make_plan, restarts_at
@@ -16,12 +15,14 @@ from moshbrac._states cimport (
 from moshbrac._threads cimport tick
 
 
-cdef int build_engine(Engine* engine, const Part* part) noexcept nogil:
-    # Rebuilds the tables that all N share. The seeds of the same part are kept.
+cdef int tune(Engine* engine, const Part* part) noexcept nogil:
+    # Builds the tables of this part, unless the engine has them.
+    cdef const Part* held = &engine.part
+    if (engine.ready and held.nq == part.nq and held.L == part.L and held.pitch == part.pitch
+            and held.co == part.co and held.si == part.si and held.tol == part.tol):
+        return OK
     cdef Angle angle = angle_of(part.co, part.si)
-    if not holds(engine, part):
-        memset(engine.seeds.ready, 0, sizeof(engine.seeds.ready))
-        aim_rotor(&engine.rotor, part.nq, part.L, part.co, part.si)
+    aim_rotor(&engine.rotor, part.nq, part.L, part.co, part.si)
     engine.part, engine.ready = part[0], False
     if (build_ladder(&engine.ladder, &engine.tables, part.nq, part.L, part.pitch, 0, 1,
                      angle.scale) != OK
@@ -29,10 +30,6 @@ cdef int build_engine(Engine* engine, const Part* part) noexcept nogil:
         return NO_MEMORY
     engine.ready = True
     return OK
-
-
-cdef int tune(Engine* engine, const Part* part) noexcept nogil:
-    return OK if holds(engine, part) else build_engine(engine, part)
 
 
 cdef void release_engine(Engine* engine) noexcept nogil:

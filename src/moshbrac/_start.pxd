@@ -25,6 +25,5 @@ cdef struct Seeds:
 
 cdef Angle angle_of(double co, double si) noexcept nogil
 cdef int build_seeds(Seeds* seeds, const Ladder* ladder, int nq, int L, Angle angle) noexcept nogil
-cdef void build_seed(Seeds* seeds, const Ladder* ladder, int n) noexcept nogil
 cdef void start_column(Seeds* seeds, const Ladder* ladder, const Family* family,
                        int n) noexcept nogil

@@ -20,7 +20,7 @@ cdef Angle angle_of(double co, double si) noexcept nogil:
 
 
 cdef int build_seeds(Seeds* seeds, const Ladder* ladder, int nq, int L, Angle angle) noexcept nogil:
-    # Leaves `ready` and the table alone: they stay valid if the arguments are the same as before.
+    # The seeds themselves are built when first needed.
     cdef int top = ladder.top, pitch = ladder.pitch, width = ladder.count, eps = epsilon_of(nq, L)
     cdef int m, k, n1, p, q
     cdef Py_ssize_t size = level_size(top, pitch) + MAX_LANES, grid = (top + 1) * width, at
@@ -31,6 +31,7 @@ cdef int build_seeds(Seeds* seeds, const Ladder* ladder, int nq, int L, Angle an
     if cells == NULL:
         return NO_MEMORY
     seeds.L, seeds.eps, seeds.angle = L, eps, angle
+    memset(seeds.ready, 0, sizeof(seeds.ready))
     seeds.left = cells
     seeds.right = seeds.left + size
     seeds.g = seeds.right + size

@@ -85,10 +85,13 @@ cdef inline int quanta_of(const State* state) noexcept nogil:
     return 2 * (state.n1 + state.n2) + state.l1 + state.l2
 
 
-cdef inline Py_ssize_t index_of(const State* state, int L) noexcept nogil:
-    cdef int nq = quanta_of(state)
-    return position(level_of(nq, L), width_of(nq, L), m_of(state.l1, state.l2, L), state.n1,
+cdef inline Py_ssize_t index_at(const State* state, int L, int level, int width) noexcept nogil:
+    return position(level, width, m_of(state.l1, state.l2, L), state.n1,
                     n_of(state.l1, state.l2, L))
+
+
+cdef inline Py_ssize_t index_of(const State* state, int L) noexcept nogil:
+    return index_at(state, L, level_of(quanta_of(state), L), width_of(quanta_of(state), L))
 
 
 cdef inline void list_states(int nq, int L, State* out) noexcept nogil:

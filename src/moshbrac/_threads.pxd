@@ -6,7 +6,8 @@ from moshbrac._checks cimport OK
 cdef struct Watch:
     long* status  # shared by the threads of a job, or NULL
     bint signals  # whether this thread runs Python's signal handlers
-    double work
+    double work   # since the last poll
+    double began, due
 
 
 ctypedef int (*Task)(void* job, long task, int worker, Watch* watch) noexcept nogil
@@ -29,10 +30,9 @@ cdef int workers_for(int requested, double work) except -1
 
 
 cdef inline Watch silent_watch() noexcept nogil:
-    return Watch(status=NULL, signals=False, work=0)
+    return Watch(status=NULL, signals=False, work=0, began=0, due=0)
 
 
 cdef inline int tick(Watch* watch, double work) noexcept nogil:
-    # Polling takes the GIL, which another thread may keep for 5 ms: do it rarely.
     watch.work += work
-    return OK if watch.work < 2e7 else poll(watch)
+    return OK if watch.work < 1e6 else poll(watch)

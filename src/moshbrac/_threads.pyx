@@ -8,8 +8,8 @@ from libc.stdlib cimport calloc, free
 
 from moshbrac._checks cimport INTERRUPTED
 from moshbrac._platform cimport (
-    Thread, atomic_add, atomic_change, atomic_load, atomic_store, check_signals, thread_join,
-    thread_start, thread_yield,
+    Thread, atomic_add, atomic_change, atomic_load, atomic_store, check_signals, seconds,
+    thread_join, thread_start, thread_yield,
 )
 
 import os
@@ -42,14 +42,24 @@ if hasattr(os, "register_at_fork"):
 
 
 cdef Watch python_watch() noexcept nogil:
-    return Watch(status=NULL, signals=PyThread_get_thread_ident() == main_thread, work=0)
+    cdef Watch watch = silent_watch()
+    watch.signals = PyThread_get_thread_ident() == main_thread
+    return watch
 
 
 cdef int poll(Watch* watch) noexcept nogil:
+    # Signal handlers need the GIL, which a busy thread may keep for 5 ms. So short calls never
+    # ask for it, and the pauses between asking grow to a tenth of a second.
     watch.work = 0
-    if watch.signals and check_signals() != 0:
-        watch.signals = False
-        return INTERRUPTED
+    cdef double now = seconds() if watch.signals else 0
+    if watch.began == 0:
+        watch.began, watch.due = now, now + 0.01
+    if watch.signals and now >= watch.due:
+        if check_signals() != 0:
+            watch.signals = False
+            return INTERRUPTED
+        now = seconds()
+        watch.due = now + min(0.1, (now - watch.began) / 2)
     return OK if watch.status == NULL else <int>atomic_load(watch.status)
 
 
@@ -90,10 +100,10 @@ cdef int work(Team* team, int worker, Watch* watch) noexcept nogil:
 
 cdef void help_out(void* argument) noexcept nogil:
     cdef Helper* helper = <Helper*>argument
-    cdef Watch watch
+    cdef Watch watch = silent_watch()
     cdef int patience
     while atomic_load(&helper.state) == WORKING:
-        watch = Watch(status=&helper.team.status, signals=False, work=0)
+        watch.status = &helper.team.status
         work(helper.team, helper.worker, &watch)
         patience = PATIENCE if helper.lingers else 0
         atomic_store(&helper.state, WAITING)

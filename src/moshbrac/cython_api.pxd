@@ -65,7 +65,7 @@ cdef int allosbrac(int nqmax, int lmin, int lmax, double co, double si, double *
 cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, double si, double tol,
                         int threads, int *status) noexcept nogil
 
-# Like `bracket`, in a few nanoseconds; NaN also for an allowed bracket outside the table. The
+# Like `bracket`, in nanoseconds; NaN also for an allowed bracket outside the table. The
 # handle may be the `handle` of a Python Table too.
 cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
                          int n2, int l2, int L) noexcept nogil

@@ -7,21 +7,21 @@ from libc.stdlib cimport malloc
 from moshbrac._apply cimport transform_vectors
 from moshbrac._block cimport compute_block
 from moshbrac._checks cimport (
-    BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, FORBIDDEN, NO_MEMORY, OK, check_entry,
-    check_family, check_momenta, describe, is_buffer, is_parity, is_quantum, is_state, is_tolerance,
-    default_tolerance, normalise,
+    BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, FORBIDDEN, NO_MEMORY, OK, are_bytes,
+    check_entry, check_family, check_momenta, default_tolerance, describe, is_buffer, is_parity,
+    is_quantum, is_state, is_tolerance, normalise,
 )
 from moshbrac._columns cimport fetch, oriented
 from moshbrac._directory cimport (
-    Directory, fill_directory, find_block, free_directory, new_directory, place_part, read_bracket,
+    Directory, fill_directory, find_block, find_bracket, free_directory, new_directory, place_part,
 )
 from moshbrac._memory cimport fits
 from moshbrac._padded cimport stable_allosbrac, stable_osbrac
 from moshbrac._platform cimport prefer_huge_pages
 from moshbrac._recursion cimport Part, packed_part
 from moshbrac._states cimport (
-    Entry, State, couples, dimension, index_of, level_of, list_states, part_size, part_top,
-    quanta_of,
+    Entry, State, couples, dimension, index_of, is_allowed, level_of, list_states, part_size,
+    part_top, quanta_of,
 )
 from moshbrac._threads cimport Watch, silent_watch, useful_workers
 
@@ -142,7 +142,7 @@ cdef long long lay_out(Directory* directory, int lmin, int lmax, int parity) noe
     cdef int L, odd, nq
     for L in range(lmin, lmax + 1):
         for odd in range(2):
-            nq = part_top(directory.nqmax, L, odd, parity)
+            nq = part_top(directory.side - 1, L, odd, parity)
             if directory.owned != NULL:
                 place_part(directory, nq, L, directory.owned + size)
             size += part_size(nq, L)
@@ -185,11 +185,12 @@ cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, do
 cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
                          int n2, int l2, int L) noexcept nogil:
     cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
-    cdef double value = NAN
-    cdef int status = BAD_POINTER if table == NULL else check_entry(&entry)
-    if status == OK:
-        read_bracket(<const Directory*>table, &entry, &value)
-    return 0 if status == FORBIDDEN else value
+    if table == NULL or not are_bytes(&entry):
+        return NAN
+    if not is_allowed(&entry):
+        return 0 if check_entry(&entry) == FORBIDDEN else NAN
+    cdef const double* place = find_bracket(<const Directory*>table, &entry)
+    return NAN if place == NULL else place[0]
 
 
 cdef const double *table_block(const void *table, int nq, int L) noexcept nogil:

@@ -59,8 +59,8 @@ typedef struct {
     /* The column with n1 = n2 = 0: scale[M'] * seed * left * right. */
     void (*start)(const mb_ladder *, const mb_family *, const double *scale, const double *seed,
                   const double *left, const double *right);
-    /* Column i = weights[i] * (T1 parent[i - 1] + T2 parent[i]), given cos^2 and sin^2, and a ladder
-     * scaled by sin cos. With a fold, the ladder's scale is doubled and the weights are halved. */
+    /* Column i = weights[i] * (T1 parent[i - 1] + T2 parent[i]), given cos^2, sin^2 and a ladder
+     * scaled by sin cos. With a fold, the scale is doubled and the weights are halved. */
     void (*step)(const mb_ladder *, const mb_family *, const mb_columns *parents,
                  const double *weights, double cc, double ss);
     /* Fills the family's mirror from its packed columns: each run reversed, with signs. */
