@@ -45,7 +45,7 @@ def test_seeded_sweep():
 
 
 @pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=["equal", "unequal"])
-@pytest.mark.parametrize(("nq", "L"), [(90, 0), (67, 2), (92, 83)])
+@pytest.mark.parametrize(("nq", "L"), [(90, 0), (67, 2), (82, 76)])
 def test_every_entry_point_restarts(isa, nq, L, transform):
     assert _growth.restarted(nq, L, 1e-12) > 0
     columns = slice(None, None, 9)

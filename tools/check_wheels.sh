@@ -21,7 +21,6 @@ tools/bin/pip install -q build auditwheel cibuildwheel check-jsonschema zizmor
 git clone -q "$root" checkout
 tools/bin/python -m build --sdist --outdir sdist checkout >/dev/null
 mkdir source && tar xf sdist/*.tar.gz -C source --strip-components=1
-rm -rf source/src  # the tests can only find the installed package
 
 # accept ENVIRONMENT [PYTEST ARGUMENT...]: the main job and the tests, with no compiler on PATH
 accept() {

@@ -18,8 +18,8 @@ from moshbrac._recursion cimport Engine, Part, advance, packed_part, release_eng
 from moshbrac._rotation cimport aim_rotor, rotate_columns
 from moshbrac._simd cimport Columns, Family
 from moshbrac._states cimport (
-    State, dimension, epsilon_of, index_of, level_of, level_size, lone_family, m_of,
-    n_of, nq_at, packed_columns, position, quanta_of,
+    State, dimension, epsilon_of, index_of, level_of, level_size, lone_family, m_of, n_of, nq_at,
+    packed_columns, position, quanta_of,
 )
 
 cdef enum:
@@ -200,7 +200,7 @@ cdef int keep_rotated(Cache* cache, int angle, const Part* part, int m, int n1, 
     if scratch == NULL:
         return NO_MEMORY
     cdef Family family = lone_family(packed_columns(scratch, level, part.pitch), level, m)
-    family.columns.column = 0
+    family.columns.column = 0  # whichever n1 it is, the column lands at the start
     cache.engine.ready = False  # we take its rotor, and need none of its other tables
     aim_rotor(&cache.engine.rotor, part.nq, part.L, part.co, part.si)
     return (rotate_columns(&cache.engine.rotor, &family, part.pitch, n, &n1, 1, watch)

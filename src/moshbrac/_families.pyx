@@ -35,7 +35,7 @@ cdef int run_family(void* job, long task, int worker, Watch* watch) noexcept nog
 
 cdef int run_sweep_on(Sweep sweep, Engine* engines, int workers, Crew* crew,
                       Watch* watch) noexcept nogil:
-    # With the caller's engines, one per worker, and crew.
+    # The caller keeps the engines, one per worker, and the crew from one sweep to the next.
     cdef Schedule schedule
     cdef long tasks = 0
     cdef int i, last_m

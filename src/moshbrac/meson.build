@@ -1,5 +1,5 @@
 # One source of vector loops, once per instruction set. Only these objects get the flags.
-variants = {'baseline': get_option('scalar') ? ['-DMB_SCALAR'] : []}
+variants = {'baseline': []}
 dispatch_args = []
 if host_machine.cpu_family() == 'x86_64'
   # GCC's generic tuning parks the AVX-512 loop's pointers in vector registers.

@@ -179,7 +179,7 @@ INLINE void step_rows(const operators *op, const job *run, const double *parent,
     vec carry = splat(0);
     do {
         if (care != FILTERED) {
-            /* Packed blocks are far larger than a padded family: they stream from main memory. */
+            /* Packed blocks stream from main memory; a padded family stays in the caches. */
             prefetch_far(parent + run->above + out.gap);
             prefetch_near(out.cell + 20);
             if (folded) prefetch_near(out.cell + out.back - 12);

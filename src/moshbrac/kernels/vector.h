@@ -137,7 +137,7 @@ INLINE void store_guarded(double *p, mask m, vec x)
 
 #else
 
-/* Plain C: MSVC on a CPU without AVX2. */
+/* Plain C: MSVC on a CPU without AVX2. MB_SCALAR lets other compilers test it. */
 #define LANES 1
 typedef double vec;
 typedef int mask;
