@@ -1,6 +1,6 @@
 """Reproduce the accuracy columns of Tables I, IV and V of Efros (2021), for both methods.
 
-    python tools/accuracy.py --plot docs/accuracy.png     # about five minutes
+    python tools/accuracy.py --plot docs/accuracy.png     # about ten minutes
 
 The angle is the paper's: equal masses in Eq. (13).
 """

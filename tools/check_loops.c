@@ -27,9 +27,18 @@ static double psi(double x, double p, double q)
 static mb_ladder make_ladder(int pitch, int first, int stride, double scale)
 {
     double *t = calloc(8 * ROOM, sizeof(double));
-    mb_ladder x = {TOP, pitch, pitch + MB_MAX_LANES, (WIDTH - first + stride - 1) / stride,
-                   t, t + ROOM, t + 2 * ROOM, t + 3 * ROOM, t + 4 * ROOM, t + 5 * ROOM,
-                   t + 6 * ROOM, t + 7 * ROOM};
+    mb_ladder x = {TOP,
+                   pitch,
+                   pitch + MB_MAX_LANES,
+                   (WIDTH - first + stride - 1) / stride,
+                   t,
+                   t + ROOM,
+                   t + 2 * ROOM,
+                   t + 3 * ROOM,
+                   t + 4 * ROOM,
+                   t + 5 * ROOM,
+                   t + 6 * ROOM,
+                   t + 7 * ROOM};
     for (int r = 0; r <= TOP + 1; r++)
         for (int j = 0; j < x.period; j++) {
             int k = j % pitch, n = first + k * stride, p = r + n, q = r - n + L;
@@ -53,37 +62,55 @@ static double bessel(int k, double z)
     return sum / 512;
 }
 
-static void rotate(const mb_ladder *halves, double phi, int level, int m, int n1, int n, double *out)
+static void rotate(const mb_ladder *halves, double phi, int level, int m, int n1, int n,
+                   double *out)
 {
     static double cells[4][ROOM];
     ptrdiff_t starts[TOP + 2] = {MB_MAX_LANES};
     const int nq = 2 * level + L, half = (m + n) % 2, pitch = halves->pitch;
-    for (int i = 0; i <= level; i++) starts[i + 1] = starts[i] + ((level - i + 1) * pitch + 7) / 8 * 8;
+    for (int i = 0; i <= level; i++)
+        starts[i + 1] = starts[i] + ((level - i + 1) * pitch + 7) / 8 * 8;
     const ptrdiff_t at = starts[m] + n1 * pitch + n / 2;
     memset(cells, 0, sizeof cells);
     cells[half][at] = (m - n + L) % 2 ? -1 : 1;
     cells[2 + half][at] = cells[half][at] * bessel(0, -phi * nq);
     for (int k = 1; k < 75; k++) {
         int p = (half + k) % 2;
-        mb_term term = {level, 1, p, 0, 2 * level, 0, starts, 0, (k == 1 ? 0.5 : 1) / nq,
-                        2 * bessel(k, -phi * nq), cells[1 - p], cells[p], cells[2 + p]};
+        mb_term term = {level,
+                        1,
+                        p,
+                        0,
+                        2 * level,
+                        0,
+                        starts,
+                        0,
+                        (k == 1 ? 0.5 : 1) / nq,
+                        2 * bessel(k, -phi * nq),
+                        cells[1 - p],
+                        cells[p],
+                        cells[2 + p]};
         mb_loops_baseline.term(halves, &term);
     }
     for (m = 0; m <= level; m++)
         for (n1 = 0; n1 <= level - m; n1++)
             for (n = 0; n < WIDTH; n++)
-                out[place(level, m, n1, n)] = cells[2 + (m + n) % 2][starts[m] + n1 * pitch + n / 2];
+                out[place(level, m, n1, n)] =
+                    cells[2 + (m + n) % 2][starts[m] + n1 * pitch + n / 2];
 }
 
 static mb_columns columns(double (*block)[MOST], int level, int m, int n1, int n, int direction)
 {
-    mb_columns c = {block[place(level, m, n1, n)], direction * WIDTH * MOST, (level + 1) * WIDTH, WIDTH};
+    mb_columns c = {block[place(level, m, n1, n)], direction * WIDTH * MOST, (level + 1) * WIDTH,
+                    WIDTH};
     return c;
 }
 
 static double blocks[TOP + 1][MOST][MOST];
 
-static double worse(double worst, double error) { return isnan(error) ? INFINITY : fmax(worst, error); }
+static double worse(double worst, double error)
+{
+    return isnan(error) ? INFINITY : fmax(worst, error);
+}
 
 static double recursion_error(double phi, int folded)
 {
@@ -96,12 +123,16 @@ static double recursion_error(double phi, int folded)
             const int steps = level - m;
             for (int n = 0; 2 * n < WIDTH; n++) {
                 const double sign = (m - n + L) % 2 ? -1 : 1;
-                const mb_family family = {level, steps + 1, columns(blocks[level], level, m, 0, n, 1),
-                                          columns(blocks[level], level, m, steps, L - n, -1), sign,
+                const mb_family family = {level,
+                                          steps + 1,
+                                          columns(blocks[level], level, m, 0, n, 1),
+                                          columns(blocks[level], level, m, steps, L - n, -1),
+                                          sign,
                                           folded ? sign : 0};
                 for (int a = 0, b = steps; a <= steps && steps; a++, b--)
-                    weights[a] = (folded ? 0.5 : 1) / (sqrt(2 * a * (2 * (a + m + n) + 1))
-                                                       + sqrt(2 * b * (2 * (b + m - n + L) + 1)));
+                    weights[a] = (folded ? 0.5 : 1)
+                                 / (sqrt(2 * a * (2 * (a + m + n) + 1))
+                                    + sqrt(2 * b * (2 * (b + m - n + L) + 1)));
                 if (steps) {
                     const mb_columns parents = columns(blocks[level - 1], level - 1, m, 0, n, 1);
                     mb_loops_baseline.step(&ladder, &family, &parents, weights, c * c, s * s);
@@ -134,7 +165,8 @@ static double start_error(void)
     mb_loops_baseline.start(&ladder, &family, scale, seed, left, right);
     for (int m = 0; m <= TOP; m++)
         for (int i = place(TOP, m, 0, 0); i < place(TOP, m + 1, 0, 0); i++)
-            worst = worse(worst, fabs(out[0][i] - scale[m] * left[i] * right[i] * (m + 0.1 * (i % WIDTH))));
+            worst = worse(
+                worst, fabs(out[0][i] - scale[m] * left[i] * right[i] * (m + 0.1 * (i % WIDTH))));
     return worst;
 }
 

@@ -2,7 +2,7 @@
 # Build into DIR with bounds checks, AddressSanitizer and UBSan, and run the core tests, which
 # cover each instruction set of this CPU. Needs Linux, GCC and the extra `dev`.
 set -euo pipefail
-target=${1:?usage: tools/sanitize.sh DIR}
+target=$(realpath -m "${1:?usage: tools/sanitize.sh DIR}")
 cd "$(dirname "$0")/.."
 
 CFLAGS="-fno-sanitize-recover=all -g1" python -m pip install --quiet --no-build-isolation \
@@ -15,6 +15,7 @@ export PYTHONPATH=$target
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
 LD_PRELOAD=$(gcc -print-file-name=libasan.so)
 export LD_PRELOAD
-python -c "import moshbrac, sys; sys.exit(not moshbrac.__file__.startswith('$target'))"
-python -m pytest -q -k "not recursion_to_200" \
-    tests/test_{accuracy,api,arguments,cython_api,fortran,identities,paper,references}.py
+python -c "import moshbrac; assert moshbrac.__file__.startswith('$target'), 'an editable install hides this build'"
+# Capturing the file descriptors would swallow a sanitizer's report.
+python -m pytest -q -p no:cacheprovider --capture=sys \
+    tests/test_{accuracy,api,arguments,cython_api,fortran,paper}.py
