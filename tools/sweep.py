@@ -1,6 +1,6 @@
 """Hunt for elements that break the accuracy promise.
 
-    python tools/sweep.py --cases 3000          # about ten minutes on two cores
+    python tools/sweep.py --cases 4000          # about ten minutes
 
 Each case is a family at random N_q <= 200, L and angle, biased to the worst kinds: very unequal
 l1 and l2, and large l1 + l2. Every element of its top level, at each tolerance, is compared with
@@ -88,7 +88,7 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--cases", type=int, default=3000)
+    parser.add_argument("--cases", type=int, default=4000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--oracle-steps", type=int, default=8, help="the most n1 + n2 to climb")
     args = parser.parse_args()
