@@ -189,7 +189,8 @@ def test_fork():
         import itertools, os, threading
         def work():
             return [mb.Table(28, t, threads=3).block(28, 6),
-                    mb.osbrac(1, 1, 4, 12, 0.6, 0.8, False), mb.bracket(9, 4, 9, 4, 8, 6, 9, 4, 6, t)]
+                    mb.osbrac(1, 1, 4, 12, 0.6, 0.8, False),
+                    mb.bracket(9, 4, 9, 4, 8, 6, 9, 4, 6, t)]
         expected, last, done = work(), mb.block(34, 8, t), threading.Event()
         def busy():
             while not done.is_set():

@@ -4,7 +4,7 @@
 #     tools/check_wheels.sh OLDEST_PYTHON NEWEST_PYTHON [STEP...]
 #
 # Steps: wheels git clang cross config (default: all). They need these Debian packages:
-#     patchelf clang gcc-aarch64-linux-gnu qemu-user musl-tools gcc-mingw-w64-x86-64
+#     clang gcc-aarch64-linux-gnu qemu-user musl-tools gcc-mingw-w64-x86-64
 set -euo pipefail
 oldest=${1:?give the oldest and the newest Python} newest=${2:?give the newest Python too}
 shift 2
@@ -17,7 +17,7 @@ unset PYTHONPATH
 say() { printf '\n== %s\n' "$*"; }
 
 "$newest" -m venv tools
-tools/bin/pip install -q build auditwheel cibuildwheel check-jsonschema zizmor
+tools/bin/pip install -q build auditwheel patchelf cibuildwheel check-jsonschema zizmor
 git clone -q "$root" checkout
 tools/bin/python -m build --sdist --outdir sdist checkout >/dev/null
 mkdir source && tar xf sdist/*.tar.gz -C source --strip-components=1
@@ -33,11 +33,9 @@ accept() {
 
 # wheel NAME PYTHON: sdist -> wheel -> auditwheel -> clean environment NAME
 wheel() {
-    tools/bin/pip --python "$("$2" -m venv "build-$1" && echo "build-$1/bin/python")" \
-        wheel -q --no-deps --no-cache-dir -w "raw-$1" sdist/*.tar.gz
-    tools/bin/auditwheel repair -w "repaired-$1" "raw-$1"/*.whl 2>/dev/null
-    ls "repaired-$1"
     "$2" -m venv "$1"
+    "$1/bin/pip" wheel -q --no-deps --no-cache-dir -w "raw-$1" sdist/*.tar.gz
+    PATH=$work/tools/bin:$PATH auditwheel repair -w "repaired-$1" "raw-$1"/*.whl
     PATH=$work/$1/bin python -m pip install -q --only-binary :all: "$(echo "repaired-$1"/*.whl)[test]"
 }
 
