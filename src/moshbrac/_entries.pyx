@@ -56,7 +56,12 @@ cdef int refuse(const Entry* entry, int status, tuple names) except -1:
     return raise_for(status)
 
 
-cdef Py_ssize_t map_chunk(const double** inputs, double* out, Py_ssize_t size, Evaluate evaluate,
+cdef struct Input:
+    const char* data
+    Py_ssize_t stride  # in bytes; 0 where it is broadcast
+
+
+cdef Py_ssize_t map_chunk(const Input* inputs, double* out, Py_ssize_t size, Evaluate evaluate,
                           void* context, Entry* culprit, int* status) noexcept nogil:
     # Returns the index of an entry that fails, which is left in `culprit`, or else `size`.
     cdef Entry entries[BUNCH]
@@ -68,7 +73,7 @@ cdef Py_ssize_t map_chunk(const double** inputs, double* out, Py_ssize_t size, E
     for k in range(size):
         numbers = <int*>&entries[count]
         for i in range(9):
-            value = inputs[i][k]
+            value = (<const double*>(inputs[i].data + k * inputs[i].stride))[0]
             if not 0 <= value <= MAX_QUANTA or <int>value != value:
                 return k
             numbers[i] = <int>value
@@ -89,7 +94,7 @@ cdef Py_ssize_t map_chunk(const double** inputs, double* out, Py_ssize_t size, E
 
 cdef object map_entries(tuple arguments, tuple names, Evaluate evaluate, void* context):
     # Every input passes through float64, which keeps any wrong value wrong and cannot overflow.
-    cdef const double* inputs[9]
+    cdef Input inputs[9]
     cdef Py_ssize_t size, done
     cdef Entry entry
     cdef int i, status = OK
@@ -100,12 +105,13 @@ cdef object map_entries(tuple arguments, tuple names, Evaluate evaluate, void* c
     for value, name in zip(arrays, names):
         if value.size == 1:  # also when the result is empty
             quantum_number(value.flat[0], name)
+    # Not the flag "contig": NumPy 2.2 and older ignore it for broadcast operands.
     for chunks in np.nditer(arrays, ["external_loop", "buffered", "zerosize_ok"],
-                            [["readonly", "contig", "aligned"]] * 9, [np.float64] * 9, order="C",
+                            [["readonly", "aligned"]] * 9, [np.float64] * 9, order="C",
                             casting="unsafe", buffersize=CHUNK):
         size = len(chunks[0])
         for i in range(9):
-            inputs[i] = address(chunks[i])
+            inputs[i].data, inputs[i].stride = <char*>address(chunks[i]), chunks[i].strides[0]
         with nogil:
             done = map_chunk(inputs, out, size, evaluate, context, &entry, &status)
         if status == INTERRUPTED:
