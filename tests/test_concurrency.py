@@ -6,8 +6,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 import pytest
@@ -62,16 +61,27 @@ LONG_CALLS = {
 }  # fmt: skip
 
 
-@contextmanager
-def alarms(handler):
-    """Run the handler whenever the main thread lets it, up to a thousand times a second."""
+def with_alarms(handler, call):
+    """Make the call, running the handler whenever it allows, up to a thousand times a second."""
     previous = signal.signal(signal.SIGALRM, lambda *_: handler())
-    signal.setitimer(signal.ITIMER_REAL, 0.02, 0.001)
     try:
-        yield
+        signal.setitimer(signal.ITIMER_REAL, 0.02, 0.001)
+        return call()
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
+
+
+def interrupt(call, alarm):
+    """Expect the call to end with the KeyboardInterrupt that the given alarm raises."""
+    numbers = count(1)  # one atomic step, because alarms also interrupt their own handler
+
+    def handler():
+        if next(numbers) == alarm:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        with_alarms(handler, call)
 
 
 def os_threads():
@@ -84,34 +94,19 @@ def os_threads():
 @pytest.mark.parametrize("name", LONG_CALLS)
 def test_interrupt(name):
     # Signals that wait for the end of a call merge into one, so the second must come from inside.
-    heard, expected, threads = [], mixed_work(0), os_threads()
-
-    def handler():
-        heard.append(None)
-        if len(heard) == 2:
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt), alarms(handler):
-        LONG_CALLS[name]()
+    expected, threads = mixed_work(0), os_threads()
+    interrupt(LONG_CALLS[name], alarm=2)
     assert os_threads() <= threads
     assert all(map(np.array_equal, mixed_work(0), expected))
 
 
 @posix_only
-def test_interrupted_caches_give_right_values():
-    basis = mb.states(200, 60)[:6]
-    for calls in (1, 2):
-        heard, t = [], mb.Transform.from_angle(0.7 + calls / 100)
-
-        def handler(heard=heard, calls=calls):
-            heard.append(None)
-            if len(heard) == calls:
-                raise KeyboardInterrupt
-
-        with pytest.raises(KeyboardInterrupt), alarms(handler):
-            mb.bracket(*basis.T, *basis.T, 60, t)
-        expected = mb.apply(200, 60, t, np.eye(155916, 6)).diagonal()
-        assert_close([mb.bracket(*state, *state, 60, t) for state in basis], expected)
+@pytest.mark.parametrize("alarm", [1, 2])
+def test_interrupted_caches_give_right_values(alarm):
+    basis, t = mb.states(200, 60)[:6], mb.Transform.from_angle(0.75 + alarm / 100)
+    interrupt(lambda: mb.bracket(*basis.T, *basis.T, 60, t), alarm)
+    expected = mb.apply(200, 60, t, np.eye(155916, 6)).diagonal()
+    assert_close([mb.bracket(*state, *state, 60, t) for state in basis], expected)
 
 
 @posix_only
@@ -125,8 +120,7 @@ def test_a_signal_handler_may_call_the_library():
         return mb.bracket(*grid(3, 1), UNEQUAL).sum() + mb.osbrac(0, 1, 1, 5, 0, 1).sum()
 
     values = []
-    with alarms(lambda: len(values) < 30 and values.append(inner())):
-        results = outer()
+    results = with_alarms(lambda: len(values) < 30 and values.append(inner()), outer)
     assert len(values) > 2 and set(values) == {inner()}
     assert all(map(np.array_equal, results, outer()))
 
