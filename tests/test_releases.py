@@ -1,0 +1,69 @@
+"""What was written against a release, or stored by it, keeps working."""
+
+import json
+import pickle
+import shutil
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+import moshbrac as mb
+
+import public_api
+from helpers import DATA, assert_close, grid, optional
+from release_fixtures import NQMAX, SELECTION, TRANSFORM
+
+
+@pytest.fixture(params=sorted((DATA / "releases").iterdir()), ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+def assert_whole(table):
+    assert (table.nqmax, table.L, table.parity, table.tol) == (NQMAX, (0, 1, 3), None, 1e-13)
+    assert table.transform == TRANSFORM
+    for nq, L, block in mb.blocks(NQMAX, TRANSFORM, **SELECTION):
+        assert_close(table.block(nq, L), mb.apply(nq, L, TRANSFORM, np.eye(len(block))))
+        assert_close(table(*grid(nq, L)), block)
+
+
+def test_stored_table(release):
+    assert_whole(mb.Table.load(release / "table", verify=True))
+
+
+def test_unfinished_table_resumes(release, tmp_path):
+    directory = shutil.copytree(release / "unfinished", tmp_path / "table")
+    with pytest.raises(ValueError, match="incomplete"):
+        mb.Table.load(directory)
+    finished = {path: path.stat().st_mtime_ns for path in directory.glob("*.npy")}
+    mb.write_table(directory, NQMAX, TRANSFORM, **SELECTION)
+    assert finished and all(path.stat().st_mtime_ns == time for path, time in finished.items())
+    assert_whole(mb.Table.load(directory, verify=True))
+
+
+def test_pickles(release):
+    stored = (release / "transform.pickle").read_bytes()
+    assert pickle.loads(stored) == TRANSFORM
+    assert pickle.dumps(TRANSFORM, 4) == stored
+    assert_whole(pickle.loads((release / "table.pickle").read_bytes()))
+
+
+@pytest.mark.parametrize("name", [f"moshbrac{name}" for name in public_api.MODULES[:3]])
+def test_names_and_signatures(release, name):
+    if "numba" in name:
+        optional("numba")
+    current = public_api.names(import_module(name))
+    for item, before in json.loads((release / "api.json").read_text())["python"][name].items():
+        assert item in current
+        if before is not None:
+            now = current[item]
+            positional = [p for p in before if p[1] != "KEYWORD_ONLY"]
+            assert now[: len(positional)] == positional, item
+            assert all(p in now for p in before), item
+            assert all(p in before or p[2] is not None for p in now), item
+
+
+def test_command_line_options(release):
+    for command, before in json.loads((release / "api.json").read_text())["commands"].items():
+        assert set(before) <= set(public_api.options(command))

@@ -1,0 +1,46 @@
+"""Record what the installed release promises: python tools/release_fixtures.py DIR
+
+tests/test_releases.py holds every later version to it. Run this once per release.
+"""
+
+import json
+import pickle
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+import moshbrac as mb
+
+import public_api
+
+TRANSFORM = mb.Transform(0.6, 0.8)
+SELECTION = {"L": [0, 1, 3], "tol": 1e-13}
+NQMAX = 5
+
+
+class LosesTasks(ThreadPoolExecutor):
+    """Finishes two tasks, and fails the others a moment later."""
+
+    submitted = 0
+
+    def submit(self, function, *arguments):
+        self.submitted += 1
+        if self.submitted > 2:
+            return super().submit(lambda: Future().result(timeout=0.5))
+        return super().submit(function, *arguments)
+
+
+def main(directory):
+    directory.mkdir(parents=True)
+    table = mb.Table(NQMAX, TRANSFORM, **SELECTION)
+    table.save(directory / "table")
+    with LosesTasks(1) as executor, suppress(TimeoutError):
+        mb.write_table(directory / "unfinished", NQMAX, TRANSFORM, executor=executor, **SELECTION)
+    for name, value in {"transform": TRANSFORM, "table": table}.items():
+        (directory / f"{name}.pickle").write_bytes(pickle.dumps(value, 4))
+    (directory / "api.json").write_text(json.dumps(public_api.describe()) + "\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
