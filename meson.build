@@ -8,6 +8,7 @@ project(
   default_options: ['c_std=gnu11,c11', 'buildtype=release'],
 )
 
+fs = import('fs')
 py = import('python').find_installation(pure: false)
 cc = meson.get_compiler('c')
 is_msvc = cc.get_argument_syntax() == 'msvc'

@@ -1,28 +1,29 @@
 import pytest
 from hypothesis import settings
 
-from moshbrac import _columns, _simd
+from moshbrac._api import diagnostics
+from moshbrac._engine import simd
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
 
 def _using(name):
-    before = _simd.active()
-    _simd.select(name)
-    _columns.clear()
+    before = simd.active()
+    simd.select(name)
+    diagnostics.clear_bracket_cache()
     yield name
-    _simd.select(before)
-    _columns.clear()
+    simd.select(before)
+    diagnostics.clear_bracket_cache()
 
 
-@pytest.fixture(scope="module", params=_simd.available())
+@pytest.fixture(scope="module", params=simd.available())
 def isa(request):
     """Each instruction set that this machine has."""
     yield from _using(request.param)
 
 
-@pytest.fixture(params=["paper", *_simd.available()])
+@pytest.fixture(params=["paper", *simd.available()])
 def method(request):
     """The paper's method, and the stable one with each instruction set."""
     if request.param == "paper":

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from moshbrac import _cli
+from moshbrac._cli.main import main
 
 from helpers import ROOT, optional
 
@@ -40,7 +40,7 @@ def test_commands(tmp_path, monkeypatch):
     commands = re.findall(r"(?:^|bin/)moshbrac (.*)", text, re.M)
     assert len(commands) > 5
     for command in commands:
-        assert _cli.main(shlex.split(command)) == 0, command
+        assert main(shlex.split(command)) == 0, command
 
 
 @pytest.mark.parametrize(("language", "pattern"), [("cython", "*/*.pyx"), ("c", "*/*.c")])

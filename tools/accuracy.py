@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 import moshbrac as mb
-from moshbrac._block import family_columns
-from moshbrac._selftest import method_blocks
+from moshbrac._api.diagnostics import family_columns
+from moshbrac._cli.paper_tests import method_blocks
 
 import sweep
 from benchmark import table

@@ -23,7 +23,8 @@ from time import perf_counter
 import numpy as np
 
 import moshbrac as mb
-from moshbrac import _columns, _simd
+from moshbrac._api import diagnostics
+from moshbrac._engine import simd
 
 import workloads as w
 
@@ -44,10 +45,8 @@ def table(header, rows):
     sys.stdout.flush()
 
 
-def ratio_row(work, ours, baseline, target):
-    ratio = baseline / ours
-    verdict = "met" if ratio >= target else "missed"
-    return [work, f"{ours:.2f}", f"{baseline:.2f}", f"{ratio:.1f}x", f"{target}x, {verdict}"]
+def ratio_row(work, ours, baseline):
+    return [work, f"{ours:.2f}", f"{baseline:.2f}", f"{baseline / ours:.1f}x"]
 
 
 def bulk_rows(rounds):
@@ -68,29 +67,28 @@ def bulk_rows(rounds):
     print(f"\nP at 40 quanta takes {ns['P', 40] / ns['fill']:.1f} times as long per bracket as")
     print(f"filling a touched array ({ns['fill']:.2f} ns per element).")
     for q in (40, 50):
-        yield ratio_row(f"`osbrac` sweep, nqmax = {q}", ns["osbrac", q], ns["P", q], 5)
-    for threads, target in ((1, 4), (2, 7)):
+        yield ratio_row(f"`osbrac` sweep, nqmax = {q}", ns["osbrac", q], ns["P", q])
+    for threads in (1, 2):
         work = f"`blocks(40, copy=False, threads={threads})`"
-        yield ratio_row(work, ns["blocks", threads], ns["P", 40], target)
+        yield ratio_row(work, ns["blocks", threads], ns["P", 40])
     for q in (12, 20):
-        yield ratio_row(f"`Table({q})`, set-up included", ns["Table", q], ns["P", q], 4)
+        yield ratio_row(f"`Table({q})`, set-up included", ns["Table", q], ns["P", q])
 
     ns = measure({"ones": w.ones(40), "Table": w.table(40, 1)}, 2 * rounds)
     ratio = ns["Table"] / ns["ones"]
     yield [
         "`Table(40, threads=1)` against `numpy.ones`",
         *(f"{ns['Table']:.2f}", f"{ns['ones']:.2f}", f"{ratio:.2f} of its time"),
-        f"1.3, {'met' if ratio <= 1.3 else 'missed'}",
     ]
 
 
 def high_quanta_rows(rounds):
     for L in (0, 10, 30, 60):
         ns = measure({m: w.osbrac_sweep(80, m, L=[L]) for m in w.METHODS}, min(rounds, 3))
-        yield ratio_row(f"`osbrac` sweep, nqmax = 80, L = {L}", ns["stable"], ns["paper"], 1.5)
+        yield ratio_row(f"`osbrac` sweep, nqmax = 80, L = {L}", ns["stable"], ns["paper"])
     for reuse, note in ((False, "new arrays"), (True, "`out=`")):
         ns = measure({m: w.allosbrac(30, m, reuse) for m in w.METHODS}, rounds)
-        yield ratio_row(f"`allosbrac(30, L, L)`, {note}", ns["stable"], ns["paper"], 2)
+        yield ratio_row(f"`allosbrac(30, L, L)`, {note}", ns["stable"], ns["paper"])
 
 
 def peer_rows(rounds):
@@ -112,15 +110,15 @@ def peer_rows(rounds):
         },
         rounds,
     )
-    yield ratio_row("warm scalar `bracket`, against WignerSymbol", ns["bracket"], ns["peer"], 5)
-    yield ratio_row("scalar `table(...)`, against WignerSymbol", ns["table"], ns["peer"], 5)
+    yield ratio_row("warm scalar `bracket`, against WignerSymbol", ns["bracket"], ns["peer"])
+    yield ratio_row("scalar `table(...)`, against WignerSymbol", ns["table"], ns["peer"])
     work = "cold `bracket` of a million tuples, against WignerSymbol"
-    yield ratio_row(work, ns["batch"], ns["peer loop"], 50)
+    yield ratio_row(work, ns["batch"], ns["peer loop"])
 
 
 def speed(args):
     rows = [*bulk_rows(args.rounds), *high_quanta_rows(args.rounds), *peer_rows(args.rounds)]
-    table(["work", "ns per bracket", "baseline", "ratio", "target"], rows)
+    table(["work", "ns per bracket", "baseline", "ratio"], rows)
 
 
 def cliffs(args):
@@ -141,13 +139,13 @@ def cliffs(args):
         rows.append([name, *(f"{ns[key]:.2f}" for key in ("stable", "blocks", "paper"))])
     table(["ns per bracket, one thread", "`osbrac`", "`blocks`", "P"], rows)
 
-    default, loads = _simd.active(), {}
-    for name in _simd.available():
+    default, loads = simd.active(), {}
+    for name in simd.available():
         for key, load in (("osbrac", w.osbrac_sweep(40, "stable")), ("blocks", w.blocks(40, 1))):
-            loads[name, key] = lambda name=name, load=load: _simd.select(name) or load()
+            loads[name, key] = lambda name=name, load=load: simd.select(name) or load()
     ns = measure(loads, args.rounds)
-    _simd.select(default)
-    rows = [[n, f"{ns[n, 'osbrac']:.2f}", f"{ns[n, 'blocks']:.2f}"] for n in _simd.available()]
+    simd.select(default)
+    rows = [[n, f"{ns[n, 'osbrac']:.2f}", f"{ns[n, 'blocks']:.2f}"] for n in simd.available()]
     table(["instruction set, nqmax = 40", "`osbrac`", "`blocks`"], rows)
 
 
@@ -156,7 +154,8 @@ def single(args):
     calls = {
         "`apply(200, 60, ...)`, one vector": lambda: mb.apply(200, 60, w.EQUAL, x),
         "one cold `bracket` at N_q = 200, L = 60": lambda: (
-            _columns.clear() or mb.bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, w.EQUAL)
+            diagnostics.clear_bracket_cache()
+            or mb.bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, w.EQUAL)
         ),
     }
     ns = measure({name: w.timed(call, 1) for name, call in calls.items()}, args.rounds)
@@ -228,19 +227,17 @@ def memory(args):
     one = 8e-6 * len(mb.states(60, 20)) ** 2
     padded = 8e-6 * mb.count(20, parity=1)
     cases = [
-        ("Table(40, t, parity=1)", f"{size:.0f} of brackets", 1.05 * size + 32),
-        ("for _ in blocks(50, t, copy=False): pass", f"{largest:.0f} in the largest block",
-         2.5 * largest + 64),
-        ("block(60, 20, t)", f"{one:.0f} of brackets", 1.05 * one + 32),
-        ("allosbrac(20, 0, 20, t.cos, t.sin)", f"{padded:.0f} of brackets in 11,932", None),
-        ("bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, t)", "", 200),
-    ]  # fmt: skip
+        ("Table(40, t, parity=1)", f"{size:.0f} of brackets"),
+        ("for _ in blocks(50, t, copy=False): pass", f"{largest:.0f} in the largest block"),
+        ("block(60, 20, t)", f"{one:.0f} of brackets"),
+        ("allosbrac(20, 0, 20, t.cos, t.sin)", f"{padded:.0f} of brackets in 11,932"),
+        ("bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, t)", ""),
+    ]
     rows = []
-    for statement, content, limit in cases:
+    for statement, content in cases:
         peak = peak_megabytes(f"from moshbrac import *\n{statement}")
-        verdict = "" if limit is None else f"{limit:.0f}, {'met' if peak <= limit else 'missed'}"
-        rows.append([f"`{statement}`", content, f"{peak:.0f}", verdict])
-    table(["work", "MB held", "peak MB", "limit"], rows)
+        rows.append([f"`{statement}`", content, f"{peak:.0f}"])
+    table(["work", "MB held", "peak MB"], rows)
 
 
 def scaling(args):

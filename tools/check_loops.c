@@ -24,10 +24,10 @@ static double psi(double x, double p, double q)
     return sqrt(fabs(top / ((4 * p * p - 1) * (4 * q * q - 1))));
 }
 
-static mb_ladder make_ladder(int pitch, int first, int stride, double scale)
+static mb_coefficients make_coefficients(int pitch, int first, int stride, double scale)
 {
     double *t = calloc(8 * ROOM, sizeof(double));
-    mb_ladder x = {TOP,
+    mb_coefficients x = {TOP,
                    pitch,
                    pitch + MB_MAX_LANES,
                    (WIDTH - first + stride - 1) / stride,
@@ -62,7 +62,7 @@ static double bessel(int k, double z)
     return sum / 512;
 }
 
-static void rotate(const mb_ladder *halves, double phi, int level, int m, int n1, int n,
+static void rotate(const mb_coefficients *halves, double phi, int level, int m, int n1, int n,
                    double *out)
 {
     static double cells[4][ROOM];
@@ -115,8 +115,9 @@ static double worse(double worst, double error)
 static double recursion_error(double phi, int folded)
 {
     const double c = cos(phi), s = sin(phi);
-    const mb_ladder ladder = make_ladder(WIDTH, 0, 1, (1 + folded) * s * c);
-    const mb_ladder halves[2] = {make_ladder(3, 0, 2, 1), make_ladder(3, 1, 2, 1)};
+    const mb_coefficients coeffs = make_coefficients(WIDTH, 0, 1, (1 + folded) * s * c);
+    const mb_coefficients halves[2] = {make_coefficients(3, 0, 2, 1),
+                                       make_coefficients(3, 1, 2, 1)};
     double worst = 0, expected[MOST], weights[TOP + 1];
     for (int level = 0; level <= TOP; level++)
         for (int m = 0; m <= level; m++) {
@@ -135,11 +136,11 @@ static double recursion_error(double phi, int folded)
                                     + sqrt(2 * b * (2 * (b + m - n + L) + 1)));
                 if (steps) {
                     const mb_columns parents = columns(blocks[level - 1], level - 1, m, 0, n, 1);
-                    mb_loops_baseline.step(&ladder, &family, &parents, weights, c * c, s * s);
+                    mb_loops_baseline.step(&coeffs, &family, &parents, weights, c * c, s * s);
                 } else {
                     rotate(halves, phi, level, m, 0, n, family.columns.data);
                 }
-                if (2 * n != L) mb_loops_baseline.mirror(&ladder, &family);
+                if (2 * n != L) mb_loops_baseline.mirror(&coeffs, &family);
             }
             for (int n1 = 0; n1 <= steps; n1++)
                 for (int n = 0; n < WIDTH; n++) {
@@ -154,15 +155,15 @@ static double recursion_error(double phi, int folded)
 
 static double start_error(void)
 {
-    const mb_ladder ladder = make_ladder(WIDTH, 0, 1, 1);
+    const mb_coefficients coeffs = make_coefficients(WIDTH, 0, 1, 1);
     static double scale[TOP + 1], seed[ROOM], left[ROOM], right[ROOM], out[1][MOST];
     const mb_family family = {TOP, 1, columns(out, TOP, 0, 0, 0, 1), {0}, 0, 0};
     double worst = 0;
     for (int i = 0; i < ROOM; i++) {
         left[i] = sin(i), right[i] = cos(i), scale[i % (TOP + 1)] = i % (TOP + 1) + 2;
-        seed[i] = i / ladder.period + 0.1 * (i % ladder.period % WIDTH);
+        seed[i] = i / coeffs.period + 0.1 * (i % coeffs.period % WIDTH);
     }
-    mb_loops_baseline.start(&ladder, &family, scale, seed, left, right);
+    mb_loops_baseline.start(&coeffs, &family, scale, seed, left, right);
     for (int m = 0; m <= TOP; m++)
         for (int i = place(TOP, m, 0, 0); i < place(TOP, m + 1, 0, 0); i++)
             worst = worse(

@@ -39,7 +39,8 @@ wheel() {
     PATH=$work/$1/bin python -m pip install -q --only-binary :all: "$(echo "repaired-$1"/*.whl)[test]"
 }
 
-core=(tests/test_{paper,references,fortran,api,cython_api,arguments}.py -k "not recursion_to_200")
+core=(tests/{cli/test_paper,engine/test_references,api,base/test_arguments}*
+    tests/test_{fortran,cython_api}.py -k "not recursion_to_200")
 
 step_wheels() {
     say "wheel for $("$newest" --version)"
@@ -67,7 +68,7 @@ step_clang() {
 }
 
 step_cross() {
-    local kernels=checkout/src/moshbrac/kernels
+    local kernels=checkout/src/moshbrac/_engine/kernels
     local build=(-O3 -ffp-contract=off -Wall -Wextra -Werror -I "$kernels")
     local sources=(checkout/tools/check_loops.c "$kernels/loops.c" -lm)
     say "the vector loops on aarch64, under qemu"
@@ -86,7 +87,7 @@ int PyGILState_Ensure(void), PyErr_CheckSignals(void);
 void PyGILState_Release(int);
 END
     for compiler in musl-gcc x86_64-w64-mingw32-gcc; do
-        echo '#include "_platform.h"' |
+        echo '#include "_base/platform.h"' |
             $compiler -x c -fsyntax-only -Wall -Wextra -Werror -I fake -I checkout/src/moshbrac -
         echo "$compiler: ok"
     done

@@ -11,11 +11,12 @@ CFLAGS="-fno-sanitize-recover=all -g1" python -m pip install --quiet --no-build-
     -Csetup-args=-Doptimization=1
 
 export PYTHONPATH=$target
-# CPython never frees everything; tests/test_memory.py looks for leaks instead.
+# CPython never frees everything; tests/base/test_memory.py looks for leaks instead.
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
 LD_PRELOAD=$(gcc -print-file-name=libasan.so)
 export LD_PRELOAD
 python -c "import moshbrac; assert moshbrac.__file__.startswith('$target'), 'an editable install hides this build'"
 # Capturing the file descriptors would swallow a sanitizer's report.
 python -m pytest -q -p no:cacheprovider --capture=sys \
-    tests/test_{accuracy,api,arguments,cython_api,fortran,paper}.py
+    tests/{engine/test_accuracy,api/test_api,base/test_arguments,cli/test_paper}.py \
+    tests/test_{cython_api,fortran}.py

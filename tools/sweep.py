@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 import moshbrac as mb
-from moshbrac._block import family_columns
-from moshbrac._states import variables
+from moshbrac._api.diagnostics import family_columns
+from moshbrac._base.states import variables
 
 import oracle
 

@@ -1,13 +1,13 @@
 """What benchmark.py times. Each workload is a function that returns ns per bracket."""
 
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from itertools import starmap
 from time import perf_counter
 
 import numpy as np
 
 import moshbrac as mb
-from moshbrac import _columns
 
 EQUAL = mb.Transform.from_masses(1, 1, order="rel-cm")
 METHODS = ("stable", "paper")
@@ -110,9 +110,15 @@ def scalar_calls(function, tuples, *last):
     return workload
 
 
-def cold_batch(tuples):
-    def workload():
-        _columns.clear()
-        return timed(lambda: mb.bracket(*tuples.T, EQUAL), len(tuples))()
+def cold(workload):
+    """Run a workload in a new thread, whose caches are empty."""
 
-    return workload
+    def in_new_thread():
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(workload).result()
+
+    return in_new_thread
+
+
+def cold_batch(tuples):
+    return cold(timed(lambda: mb.bracket(*tuples.T, EQUAL), len(tuples)))

@@ -9,17 +9,18 @@ MAX_QUANTA : int
 """
 
 from moshbrac import conventions
-from moshbrac._apply import apply
-from moshbrac._block import block
-from moshbrac._bracket import bracket
+from moshbrac._api.apply import apply
+from moshbrac._api.block import block
+from moshbrac._api.bracket import bracket
+from moshbrac._api.sizes import count, states
+from moshbrac._api.stream import blocks
+from moshbrac._base.states import LIMIT
+from moshbrac._base.transform import Transform
 from moshbrac._build import VERSION
 from moshbrac._config import get_include, show_config
 from moshbrac._fortran import allosbrac, osbrac, osbrac_cache_info
-from moshbrac._states import LIMIT, count, states
-from moshbrac._stream import blocks
+from moshbrac._storage.writer import write_table
 from moshbrac._table import Table
-from moshbrac._transform import Transform
-from moshbrac._writer import write_table
 
 __version__ = VERSION
 MAX_QUANTA = LIMIT

@@ -2,7 +2,7 @@
 
 import sys
 
-from moshbrac._cli import main
+from moshbrac._cli.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from moshbrac import _build, _simd
-from moshbrac._threads import default_threads
+from moshbrac import _build
+from moshbrac._base.cpus import default_threads
+from moshbrac._engine import simd
 
 
 def get_include() -> str:
@@ -32,5 +33,5 @@ def show_config() -> None:
     print(f"built with:       {_build.COMPILER}, Cython {_build.CYTHON}")
     print(f"running on:       Python {platform.python_version()}, NumPy {np.__version__}")
     print(f"platform:         {platform.system()} {platform.machine()}")
-    print(f"instruction set:  {_simd.active()} (available: {', '.join(_simd.available())})")
+    print(f"instruction set:  {simd.active()} (available: {', '.join(simd.available())})")
     print(f"default threads:  {default_threads()}")

@@ -1,20 +1,22 @@
+# cython: binding=True
 """The Fortran interface: `allosbrac` and `osbrac`, by either method."""
 
 from libc.math cimport pow
 
-from moshbrac._checks cimport (
+from moshbrac._api.fortran_arrays cimport stable_allosbrac, stable_osbrac
+from moshbrac._base.buffers cimport address
+from moshbrac._base.checks cimport (
     flag, quantum_number, raise_for, real_number, require_angle, require_family, require_momenta,
 )
-from moshbrac._memory cimport address
-from moshbrac._padded cimport stable_allosbrac, stable_osbrac
-from moshbrac._states cimport level_of, part_size
-from moshbrac._threads cimport Watch, python_watch, workers_for
+from moshbrac._base.states cimport level_of, part_size
+from moshbrac._base.threads cimport StopCheck, stop_on_signal, workers_for
 
 from collections import namedtuple
 
-from moshbrac import _core, _padded
-from moshbrac._checks import choice, output
-from moshbrac._memory import allocate
+from moshbrac import _core
+from moshbrac._api import fortran_arrays
+from moshbrac._base.checks import choice, output
+from moshbrac._base.memory import allocate
 
 cdef str STABLE = "stable"
 CacheInfo = namedtuple("CacheInfo", ["hits", "misses"], module=__name__)
@@ -89,9 +91,9 @@ def osbrac(n, m, l, nqmax, co, si, firstcall=True, *, out=None, method="stable")
         _core.osbrac(N, M, L, quanta, cos, sin, rebuild, brac)
         return brac
     cdef double* cells = address(brac)
-    cdef Watch watch = python_watch()
+    cdef StopCheck stop = stop_on_signal()
     with nogil:
-        status = stable_osbrac(N, M, L, quanta, cos, sin, rebuild, cells, &watch)
+        status = stable_osbrac(N, M, L, quanta, cos, sin, rebuild, cells, &stop)
     raise_for(status)
     return brac
 
@@ -141,9 +143,9 @@ def allosbrac(nqmax, lmin, lmax, co, si, *, out=None, method="stable"):
         work += part_size(quanta, L)
     cdef int workers = workers_for(0, work)
     cdef double* cells = address(brac)
-    cdef Watch watch = python_watch()
+    cdef StopCheck stop = stop_on_signal()
     with nogil:
-        status = stable_allosbrac(quanta, first, last, cos, sin, cells, fresh, workers, &watch)
+        status = stable_allosbrac(quanta, first, last, cos, sin, cells, fresh, workers, &stop)
     raise_for(status)
     return brac
 
@@ -156,4 +158,4 @@ def osbrac_cache_info():
     CacheInfo
         A named tuple of ``hits`` and ``misses``, over both methods.
     """
-    return CacheInfo(*map(sum, zip(_core.cache_counts(), _padded.cache_counts())))
+    return CacheInfo(*map(sum, zip(_core.cache_counts(), fortran_arrays.cache_counts())))

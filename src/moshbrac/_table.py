@@ -4,17 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from moshbrac._checks import flag, quantum_number, thread_request
-from moshbrac._directory import TableMemory
-from moshbrac._files import StrPath
-from moshbrac._memory import allocate
-from moshbrac._progress import progress_bar
-from moshbrac._reader import map_table
-from moshbrac._spec import Momenta, Spec
-from moshbrac._states import block_dim, block_start
-from moshbrac._stream import Array
-from moshbrac._transform import Transform
-from moshbrac._writer import save_arrays
+from moshbrac._api.table_memory import TableMemory
+from moshbrac._base.checks import flag, quantum_number, thread_request
+from moshbrac._base.memory import Array, allocate
+from moshbrac._base.progress import progress_bar
+from moshbrac._base.spec import Momenta, Spec
+from moshbrac._base.states import block_dim, block_start
+from moshbrac._base.transform import Transform
+from moshbrac._storage.files import StrPath
+from moshbrac._storage.reader import map_table
+from moshbrac._storage.writer import save_arrays
 
 
 class Table(TableMemory):

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from moshbrac._bracket import named_bracket
-from moshbrac._checks import broadcast_shape, positive_number, quantum_array, quantum_number
-from moshbrac._entries import NAMES
-from moshbrac._memory import allocate
-from moshbrac._transform import Transform, as_transform
+from moshbrac._api.bracket import named_bracket
+from moshbrac._api.broadcasting import NAMES
+from moshbrac._base.arrays import broadcast_result, broadcast_shape, quantum_array
+from moshbrac._base.checks import positive_number, quantum_number
+from moshbrac._base.transform import Transform, as_transform
 
 __all__ = [
     "brody_moshinsky",
@@ -91,8 +91,8 @@ def _evaluate(name: str, numbers: tuple[Any, ...], parameter: Any) -> Values:
     parameters = np.asarray(parameter)
     transforms = {value: transform(positive_number(value, label)) for value in set(parameters.flat)}
     arrays = [quantum_array(number, name) for number, name in zip(numbers, names, strict=True)]
-    shape = broadcast_shape([*arrays, parameters], (*names, label))
-    result = allocate(shape, "the broadcast result", "pass fewer entries at a time")
+    result = broadcast_result([*arrays, parameters], (*names, label))
+    shape = result.shape
     flat = np.broadcast_to(parameters, shape).ravel()
     order = np.argsort(flat)
     values, starts = np.unique(flat[order], return_index=True)

@@ -4,26 +4,26 @@ from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.math cimport NAN
 from libc.stdlib cimport malloc
 
-from moshbrac._apply cimport transform_vectors
-from moshbrac._block cimport compute_block
-from moshbrac._checks cimport (
+from moshbrac._api.apply cimport transform_vectors
+from moshbrac._api.block cimport compute_block
+from moshbrac._api.column_cache cimport cached_bracket, oriented
+from moshbrac._api.fortran_arrays cimport stable_allosbrac, stable_osbrac
+from moshbrac._api.table_memory cimport (
+    BlockIndex, fill_blocks, find_block, find_bracket, free_index, new_index, place_part,
+)
+from moshbrac._base.checks cimport (
     BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, FORBIDDEN, NO_MEMORY, OK, are_bytes,
     check_entry, check_family, check_momenta, default_tolerance, describe, is_buffer, is_parity,
     is_quantum, is_state, is_tolerance, normalise,
 )
-from moshbrac._columns cimport fetch, oriented
-from moshbrac._directory cimport (
-    Directory, fill_directory, find_block, find_bracket, free_directory, new_directory, place_part,
-)
-from moshbrac._memory cimport fits
-from moshbrac._padded cimport stable_allosbrac, stable_osbrac
-from moshbrac._platform cimport prefer_huge_pages
-from moshbrac._recursion cimport Part, packed_part
-from moshbrac._states cimport (
+from moshbrac._base.limits cimport fits
+from moshbrac._base.platform cimport prefer_huge_pages
+from moshbrac._base.states cimport (
     Entry, State, couples, dimension, index_of, is_allowed, level_of, list_states, part_size,
     part_top, quanta_of,
 )
-from moshbrac._threads cimport Watch, silent_watch, useful_workers
+from moshbrac._base.threads cimport StopCheck, stop_on_error, useful_workers
+from moshbrac._engine.recursion cimport Part, packed_part
 
 
 cdef const char *status_message(int status) noexcept nogil:
@@ -43,11 +43,11 @@ cdef double bracket(int n1p, int l1p, int n2p, int l2p, int n1, int l1, int n2, 
                     double co, double si) noexcept nogil:
     cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
     cdef double value = NAN
-    cdef Watch watch = silent_watch()
+    cdef StopCheck stop = stop_on_error()
     cdef int status = normalise(&co, &si) or check_entry(&entry)
     if status == OK:
         entry = oriented(&entry)
-        fetch(&entry, co, si, False, &value, &watch)
+        cached_bracket(&entry, co, si, False, &value, &stop)
     return 0 if status == FORBIDDEN else value
 
 
@@ -80,8 +80,8 @@ cdef int fill_block(int nq, int L, double co, double si, double *out) noexcept n
     if status != OK or dimension(nq, L) == 0:
         return status
     cdef Part part = packed_part(nq, L, co, si, default_tolerance())
-    cdef Watch watch = silent_watch()
-    return compute_block(&part, out, 1, &watch) if is_buffer(out) else BAD_POINTER
+    cdef StopCheck stop = stop_on_error()
+    return compute_block(&part, out, 1, &stop) if is_buffer(out) else BAD_POINTER
 
 
 cdef int apply(int nq, int L, double co, double si, const double *x, double *out,
@@ -95,8 +95,8 @@ cdef int apply(int nq, int L, double co, double si, const double *x, double *out
     cdef size_t distance = max(<size_t>x, <size_t>out) - min(<size_t>x, <size_t>out)
     if size and (not is_buffer(x) or not is_buffer(out) or 0 < distance < size):
         return BAD_POINTER
-    cdef Watch watch = silent_watch()
-    return transform_vectors(nq, L, co, si, x, out, count, 1, &watch)
+    cdef StopCheck stop = stop_on_error()
+    return transform_vectors(nq, L, co, si, x, out, count, 1, &stop)
 
 
 cdef Py_ssize_t addressable(double cells) noexcept nogil:
@@ -114,10 +114,10 @@ cdef Py_ssize_t osbrac_size(int l, int nqmax) noexcept nogil:
 
 cdef int osbrac(int n, int m, int l, int nqmax, double co, double si, int firstcall,
                 double *out) noexcept nogil:
-    cdef Watch watch = silent_watch()
+    cdef StopCheck stop = stop_on_error()
     return (check_family(n, m, l, nqmax) or normalise(&co, &si)
             or (OK if is_buffer(out) else BAD_POINTER)
-            or stable_osbrac(n, m, l, nqmax, co, si, firstcall != 0, out, &watch))
+            or stable_osbrac(n, m, l, nqmax, co, si, firstcall != 0, out, &stop))
 
 
 cdef Py_ssize_t allosbrac_size(int nqmax, int lmin, int lmax) noexcept nogil:
@@ -130,56 +130,56 @@ cdef Py_ssize_t allosbrac_size(int nqmax, int lmin, int lmax) noexcept nogil:
 
 
 cdef int allosbrac(int nqmax, int lmin, int lmax, double co, double si, double *out) noexcept nogil:
-    cdef Watch watch = silent_watch()
+    cdef StopCheck stop = stop_on_error()
     return (<int>min(allosbrac_size(nqmax, lmin, lmax), 0) or normalise(&co, &si)
             or (OK if is_buffer(out) else BAD_POINTER)
-            or stable_allosbrac(nqmax, lmin, lmax, co, si, out, False, 1, &watch))
+            or stable_allosbrac(nqmax, lmin, lmax, co, si, out, False, 1, &stop))
 
 
-cdef long long lay_out(Directory* directory, int lmin, int lmax, int parity) noexcept nogil:
-    # Returns the number of brackets, and places the parts once the directory owns memory.
+cdef long long lay_out(BlockIndex* index, int lmin, int lmax, int parity) noexcept nogil:
+    # Returns the number of brackets, and places the parts once the index owns memory.
     cdef long long size = 0
     cdef int L, odd, nq
     for L in range(lmin, lmax + 1):
         for odd in range(2):
-            nq = part_top(directory.side - 1, L, odd, parity)
-            if directory.owned != NULL:
-                place_part(directory, nq, L, directory.owned + size)
+            nq = part_top(index.side - 1, L, odd, parity)
+            if index.owned != NULL:
+                place_part(index, nq, L, index.owned + size)
             size += part_size(nq, L)
     return size
 
 
-cdef int fill_table(Directory* directory, int lmin, int lmax, int parity, double co, double si,
+cdef int fill_table(BlockIndex* index, int lmin, int lmax, int parity, double co, double si,
                     double tol, int threads) noexcept nogil:
-    cdef long long size = lay_out(directory, lmin, lmax, parity)
-    cdef Watch watch = silent_watch()
+    cdef long long size = lay_out(index, lmin, lmax, parity)
+    cdef StopCheck stop = stop_on_error()
     if fits(8.0 * size):
-        directory.owned = <double*>malloc(8 * size + 1)
-    if directory.owned == NULL:
+        index.owned = <double*>malloc(8 * size + 1)
+    if index.owned == NULL:
         return NO_MEMORY
     if size >= 1 << 19:
-        prefer_huge_pages(directory.owned, 8 * size)
-    lay_out(directory, lmin, lmax, parity)
-    return fill_directory(directory, lmin, lmax, co, si, tol,
-                          useful_workers(min(threads, 1024), size, False), &watch)
+        prefer_huge_pages(index.owned, 8 * size)
+    lay_out(index, lmin, lmax, parity)
+    return fill_blocks(index, lmin, lmax, co, si, tol, useful_workers(min(threads, 1024), size,
+                                                                      False), &stop)
 
 
 cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, double si, double tol,
                         int threads, int *status) noexcept nogil:
-    cdef Directory* directory = NULL
+    cdef BlockIndex* index = NULL
     cdef int outcome = (check_momenta(nqmax, lmin, lmax) or normalise(&co, &si)
                         or (OK if is_parity(parity) and threads >= 1 else BAD_RANGE)
                         or (OK if is_tolerance(tol) else BAD_TOLERANCE))
     if outcome == OK:
-        directory = new_directory(nqmax)
-        outcome = (NO_MEMORY if directory == NULL
-                   else fill_table(directory, lmin, lmax, parity, co, si, tol, threads))
+        index = new_index(nqmax)
+        outcome = (NO_MEMORY if index == NULL
+                   else fill_table(index, lmin, lmax, parity, co, si, tol, threads))
     if status != NULL:
         status[0] = outcome
     if outcome != OK:
-        free_directory(directory)
+        free_index(index)
         return NULL
-    return directory
+    return index
 
 
 cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
@@ -189,16 +189,16 @@ cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, 
         return NAN
     if not is_allowed(&entry):
         return 0 if check_entry(&entry) == FORBIDDEN else NAN
-    cdef const double* place = find_bracket(<const Directory*>table, &entry)
+    cdef const double* place = find_bracket(<const BlockIndex*>table, &entry)
     return NAN if place == NULL else place[0]
 
 
 cdef const double *table_block(const void *table, int nq, int L) noexcept nogil:
     if table == NULL or block_dim(nq, L) <= 0:
         return NULL
-    return find_block(<const Directory*>table, nq, L)
+    return find_block(<const BlockIndex*>table, nq, L)
 
 
 cdef void table_free(void *table) noexcept nogil:
-    if table != NULL and (<Directory*>table).owned != NULL:
-        free_directory(<Directory*>table)
+    if table != NULL and (<BlockIndex*>table).owned != NULL:
+        free_index(<BlockIndex*>table)

@@ -1,69 +1,37 @@
-# One source of vector loops, once per instruction set. Only these objects get the flags.
-variants = {'baseline': []}
-dispatch_args = []
-if host_machine.cpu_family() == 'x86_64'
-  # GCC's generic tuning parks the AVX-512 loop's pointers in vector registers.
-  tuning = cc.get_supported_arguments('-mtune=skylake-avx512')
-  variants += {
-    'avx2': ['-DMB_AVX2'] + (is_msvc ? ['/arch:AVX2'] : ['-mavx2', '-mfma']),
-    'avx512': ['-DMB_AVX512'] + (is_msvc ? ['/arch:AVX512'] : ['-mavx512f', '-mavx512dq', '-mfma'] + tuning),
-  }
-  dispatch_args = ['-DMB_HAVE_X86_LOOPS']
-endif
-loops = []
-foreach name, args : variants
-  loops += static_library(
-    'loops_' + name,
-    'kernels/loops.c',
-    c_args: args,
-    gnu_symbol_visibility: 'hidden',
-  )
-endforeach
-
 checked = get_option('checked') ? 'True' : 'False'
-cython_args = [
+# One process translates a whole folder: starting Cython takes five times as long as a module.
+# `binding` costs a second of C compilation, so only modules with public signatures turn it on.
+cythonize = [
+  meson.get_compiler('cython').cmd_array(),
+  '-3',
+  '--fast-fail',
   '-I', meson.current_source_dir() / '..',
   '-X', 'freethreading_compatible=True,cdivision=True,wraparound=False,auto_pickle=False',
-  '-X', f'boundscheck=@checked@,initializedcheck=@checked@',
+  '-X', f'binding=False,boundscheck=@checked@,initializedcheck=@checked@',
+  '-o', '@OUTDIR@',
+  '@INPUT@',
 ]
-libraries = [cc.find_library('m', required: false), dependency('threads')]
+common = declare_dependency(
+  dependencies: [cc.find_library('m', required: false), dependency('threads')],
+  include_directories: '.',
+)
 
-modules = [
-  '_apply',
-  '_block',
-  '_bracket',
-  '_checks',
-  '_columns',
-  '_core',
-  '_directory',
-  '_entries',
-  '_families',
-  '_fortran',
-  '_growth',
-  '_ladder',
-  '_memory',
-  '_padded',
-  '_recursion',
-  '_rotation',
-  '_simd',
-  '_start',
-  '_states',
-  '_stepper',
-  '_threads',
-  '_transform',
-  'cython_api',
-]
-foreach name : modules
-  py.extension_module(
-    name,
-    [name + '.pyx'] + (name == '_simd' ? ['kernels/dispatch.c'] : []),
-    c_args: dispatch_args,
-    cython_args: cython_args,
-    dependencies: libraries,
-    link_with: name == '_simd' ? loops : [],
-    install: true,
-    subdir: 'moshbrac',
-  )
+# Each folder adds its .pxd files, on which it and the folders above it depend.
+declarations = []
+subdir('_base')
+subdir('_engine')
+subdir('_api')
+subdir('_storage')
+subdir('_cli')
+
+translated = custom_target(
+  input: ['_core.pyx', '_fortran.pyx', 'cython_api.pyx'],
+  output: ['_core.c', '_fortran.c', 'cython_api.c'],
+  command: cythonize,
+  depend_files: declarations + files('cython_api.pxd'),
+)
+foreach source : translated.to_list()
+  py.extension_module(fs.stem(source.full_path()), source, dependencies: common, install: true, subdir: 'moshbrac')
 endforeach
 
 configure_file(
@@ -78,32 +46,20 @@ configure_file(
   install_tag: 'python-runtime',
 )
 
-stubs = ['_build.pyi']
-foreach name : modules
-  stubs += name + '.pyi'
-endforeach
 py.install_sources(
   '__init__.pxd',
   '__init__.py',
   '__main__.py',
-  '_arguments.py',
-  '_cli.py',
+  '_build.pyi',
   '_config.py',
-  '_csv.py',
-  '_files.py',
-  '_manifest.py',
-  '_progress.py',
-  '_reader.py',
-  '_selftest.py',
-  '_spec.py',
-  '_stream.py',
+  '_core.pyi',
+  '_fortran.pyi',
   '_table.py',
-  '_writer.py',
+  '_transform.py',
   'conventions.py',
   'cython_api.pxd',
   'numba_api.py',
   'py.typed',
-  stubs,
   subdir: 'moshbrac',
 )
 py.install_sources('include/moshbrac.h', subdir: 'moshbrac/include')

@@ -22,7 +22,7 @@ from numba.extending import (
 )
 from numpy.typing import NDArray
 
-from moshbrac._states import LIMIT
+from moshbrac._base.states import LIMIT
 from moshbrac._table import Table
 
 __all__ = ["apply", "block", "block_dim", "bracket", "lookup", "osbrac", "state_index"]

@@ -1,0 +1,1 @@
+"""The checked entry points, and the memory that they fill."""

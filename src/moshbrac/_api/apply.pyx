@@ -1,0 +1,98 @@
+# cython: binding=True
+"""A block times vectors, without the block."""
+
+from libc.math cimport isfinite
+from libc.stdlib cimport calloc, free
+
+from moshbrac._base.buffers cimport address
+from moshbrac._base.checks cimport INTERRUPTED, NO_MEMORY, NOT_FINITE, OK, quantum_number, raise_for
+from moshbrac._base.states cimport dimension
+from moshbrac._base.threads cimport count_work, run_tasks, stop_on_signal, workers_for
+from moshbrac._base.transform cimport Transform, as_transform
+from moshbrac._engine.rotation cimport (
+    ROTATION_BATCH, Rotation, release_rotation, rotate_vectors, set_rotation,
+)
+
+import numpy as np
+
+from moshbrac._base.arrays import vectors
+from moshbrac._base.checks import thread_request
+from moshbrac._base.memory import allocate, slices
+
+
+cdef struct Product:
+    const double* x
+    double* out
+    Py_ssize_t count
+    Rotation* rotations
+
+
+cdef int transform_batch(void* job, long task, int worker, StopCheck* stop) noexcept nogil:
+    cdef const Product* product = <Product*>job
+    cdef Py_ssize_t first = <Py_ssize_t>task * ROTATION_BATCH
+    return rotate_vectors(&product.rotations[worker], product.x + first, product.out + first,
+                          product.count, <int>min(product.count - first, <int>ROTATION_BATCH), stop)
+
+
+cdef int transform_vectors(int nq, int L, double co, double si, const double* x, double* out,
+                           Py_ssize_t count, int workers, StopCheck* stop) noexcept nogil:
+    # x and out are (dim, count) in C order, and may be one array.
+    cdef Py_ssize_t i, tasks = (count + ROTATION_BATCH - 1) // ROTATION_BATCH if dimension(nq,
+                                                                                           L) else 0
+    for i in range(dimension(nq, L) * count):
+        if not isfinite(x[i]):
+            return NOT_FINITE
+        if i & 0xFFFFF == 0xFFFFF and count_work(stop, 0xFFFFF) != OK:
+            return INTERRUPTED
+    cdef Product product = Product(x=x, out=out, count=count,
+                                   rotations=<Rotation*>calloc(workers, sizeof(Rotation)))
+    if product.rotations == NULL:
+        return NO_MEMORY
+    for i in range(workers):
+        set_rotation(&product.rotations[i], nq, L, co, si)
+    cdef int status = run_tasks(transform_batch, &product, <long>tasks, workers, NULL, stop)
+    for i in range(workers):
+        release_rotation(&product.rotations[i])
+    free(product.rotations)
+    return status
+
+
+def apply(nq, L, transform, x, *, threads=None):
+    """Compute ``block(nq, L, transform) @ x`` in memory proportional to `x`.
+
+    Parameters
+    ----------
+    nq, L : int
+        Total quanta and total orbital angular momentum.
+    transform : Transform
+        The change of coordinates.
+    x : array_like
+        Finite real or complex amplitudes on ``states(nq, L)``, of shape (dim,) or (dim, k).
+    threads : int, optional
+        As for `block`. Threads share out the k vectors.
+
+    Returns
+    -------
+    numpy.ndarray
+        float64 or complex128, of the shape of `x`. The absolute error of each element is at most
+        1e-13 times the norm of its vector.
+    """
+    cdef int quanta = quantum_number(nq, "nq"), total = quantum_number(L, "L"), status
+    cdef Transform angle = as_transform(transform)
+    cdef int requested = thread_request(threads)
+    source = vectors(x, dimension(quanta, total))
+    cdef bint is_complex = source.dtype.kind == "c"
+    # The block is real, so real and imaginary parts are just more vectors.
+    cdef Py_ssize_t count = (source.shape[1] if source.ndim == 2 else 1) * (1 + is_complex)
+    cells = allocate((len(source) * count,), "apply()", "pass fewer vectors at a time")
+    result = cells.view(np.complex128 if is_complex else np.float64).reshape(source.shape)
+    for rows in slices(len(source), count):
+        result[rows] = source[rows]
+    cdef double* data = address(cells)
+    cdef int workers = workers_for(requested, <double>cells.size * quanta)
+    cdef StopCheck stop = stop_on_signal()
+    with nogil:
+        status = transform_vectors(quanta, total, angle.cos, angle.sin, data, data, count, workers,
+                                   &stop)
+    raise_for(status)
+    return result

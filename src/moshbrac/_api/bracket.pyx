@@ -1,0 +1,190 @@
+# cython: binding=True
+"""`bracket`: one value, or a batch put in the order that shares most work."""
+
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from moshbrac._api.broadcasting cimport ENTRY_GROUP, map_entries, read_entry, refuse
+from moshbrac._api.column_cache cimport (
+    SMALL_QUANTA, cached_bracket, find_cached, oriented, transposed,
+)
+from moshbrac._base.buffers cimport address
+from moshbrac._base.checks cimport FORBIDDEN, OK, check_entry, raise_for
+from moshbrac._base.states cimport MAX_QUANTA, Entry, State, quanta_of
+from moshbrac._base.threads cimport StopCheck, count_work, stop_on_signal
+from moshbrac._base.transform cimport Transform, as_transform
+
+import numpy as np
+
+from moshbrac._api import broadcasting
+from moshbrac._base.memory import slices
+
+cdef tuple NAMES = broadcasting.NAMES
+
+cdef enum:
+    EAGER_AFTER = 256  # misses, after which a batch computes small blocks whole
+    SORT_WEIGHT = 4    # a million entries are sorted together
+    ROW_BITS = 23
+    PENDING_BIT = 62   # of a double; clear in every number below 2
+
+
+cdef struct Batch:
+    double co, si
+    Py_ssize_t misses, pending
+    StopCheck stop
+
+
+cdef inline uint64_t pack_state(const State* state) noexcept nogil:
+    return state.l1 << 15 | state.l2 << 7 | state.n1
+
+
+cdef inline State unpack_state(uint64_t family, uint64_t n1, int nq) noexcept nogil:
+    cdef State state
+    state.n1, state.l1, state.n2, state.l2 = n1 & 127, family >> 8 & 255, 0, family & 255
+    state.n2 = (nq - quanta_of(&state)) // 2
+    return state
+
+
+cdef uint64_t pack(const Entry* entry) noexcept nogil:
+    # Keys sort by L, family, descending nq, column and row, so each family is computed once.
+    cdef uint64_t key = 1 << 24 | entry.L << 16 | entry.column.l1 << 8 | entry.column.l2
+    key = (key << 8 | (MAX_QUANTA - quanta_of(&entry.column))) << 7 | entry.column.n1
+    return key << ROW_BITS | pack_state(&entry.row)
+
+
+cdef Entry unpack(uint64_t key) noexcept nogil:
+    cdef uint64_t column = key >> ROW_BITS
+    cdef int nq = MAX_QUANTA - (column >> 7 & 255)
+    return Entry(row=unpack_state(key >> 7, key, nq), column=unpack_state(column >> 15, column, nq),
+                 L=column >> 31 & 255)
+
+
+cdef int evaluate(void* context, const Entry* entries, int count, double** cells,
+                  int* failed) noexcept nogil:
+    # An entry of a large block leaves its key in its cell, for `compute_deferred`.
+    cdef Batch* batch = <Batch*>context
+    cdef const double* places[ENTRY_GROUP]
+    cdef uint64_t key
+    cdef int i, status
+    find_cached(entries, count, batch.co, batch.si, places)
+    for i in range(count):
+        if places[i] != NULL:
+            cells[i][0] = places[i][0]
+    for i in range(count):
+        if quanta_of(&entries[i].column) > SMALL_QUANTA:
+            key = pack(&entries[i])
+            memcpy(cells[i], &key, sizeof(key))
+            batch.pending += 1
+        elif places[i] == NULL:
+            batch.misses += 1
+            status = cached_bracket(&entries[i], batch.co, batch.si, batch.misses > EAGER_AFTER,
+                                    cells[i], &batch.stop)
+            if status != OK:
+                failed[0] = i
+                return status
+    return OK
+
+
+cdef object column_uses(keys):
+    _, inverse, counts = np.unique(keys >> np.uint64(ROW_BITS), return_inverse=True,
+                                   return_counts=True)
+    return counts[inverse]
+
+
+cdef int compute_deferred(cells, Batch* batch) except -1:
+    # Of its two states, each entry takes as its column the one that more entries share.
+    cdef Py_ssize_t i
+    cdef Entry entry
+    cdef int status = OK
+    places = np.flatnonzero(cells.view(np.uint64) & np.uint64(1ULL << PENDING_BIT))
+    cdef Py_ssize_t count = len(places)
+    keys = cells.view(np.uint64)[places]
+    flipped = np.empty_like(keys)
+    cdef uint64_t* given = <uint64_t*>address(keys)
+    cdef uint64_t* other = <uint64_t*>address(flipped)
+    for i in range(count):
+        entry = unpack(given[i])
+        entry = transposed(&entry)
+        other[i] = pack(&entry)
+    uses, other_uses = column_uses(keys), column_uses(flipped)
+    keys = np.where(other_uses > uses, flipped, keys)
+    order = np.argsort(keys)
+    keys, places, alone = keys[order], places[order], (np.maximum(uses, other_uses) == 1)[order]
+
+    given = <uint64_t*>address(keys)
+    cdef const Py_ssize_t* place = <Py_ssize_t*>address(places)
+    cdef const char* is_alone = <char*>address(alone)
+    cdef double* out = address(cells)
+    with nogil:
+        for i in range(count):
+            entry = unpack(given[i])
+            if is_alone[i]:
+                entry = oriented(&entry)
+            status = (cached_bracket(&entry, batch.co, batch.si, False, &out[place[i]], &batch.stop)
+                      or count_work(&batch.stop, 20))
+            if status != OK:
+                break
+    return raise_for(status)
+
+
+cpdef object named_bracket(tuple arguments, tuple names, Transform transform):
+    """Return `bracket` of nine arguments that errors call by these names."""
+    cdef Entry entry
+    cdef Batch batch
+    cdef double value = 0
+    cdef const double* place
+    cdef int status
+    if read_entry(&entry, arguments, names):
+        status = check_entry(&entry)
+        if status == FORBIDDEN:
+            return 0.0
+        if status == OK:
+            entry = oriented(&entry)
+            find_cached(&entry, 1, transform.cos, transform.sin, &place)
+            if place != NULL:  # without giving up the GIL
+                return place[0]
+            batch.stop = stop_on_signal()
+            with nogil:
+                status = cached_bracket(&entry, transform.cos, transform.sin, False, &value,
+                                        &batch.stop)
+        refuse(&entry, status, names)
+        return value
+
+    batch = Batch(co=transform.cos, si=transform.sin, misses=0, pending=0, stop=stop_on_signal())
+    result = map_entries(arguments, names, evaluate, &batch)
+    if batch.pending:
+        cells = result.reshape(-1)
+        for slab in slices(len(cells), SORT_WEIGHT):
+            compute_deferred(cells[slab], &batch)
+    return result if result.ndim else float(result)
+
+
+def bracket(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L, transform):
+    """Compute the bracket <n1' l1' n2' l2' | n1 l1 n2 l2> at total angular momentum L.
+
+    Parameters
+    ----------
+    n1p, l1p, n2p, l2p : int or array_like
+        The state in the primed coordinates. Radial quantum numbers start at 0.
+    n1, l1, n2, l2 : int or array_like
+        The state in the unprimed coordinates.
+    L : int or array_like
+        Total orbital angular momentum. All nine broadcast together.
+    transform : Transform
+        The change of coordinates.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        Exactly 0.0 where the two energies differ or a triangle rule is broken.
+
+    Notes
+    -----
+    The error is at most 1e-13, and that bound is absolute: a bracket of 1e-40 has no promised
+    relative accuracy.
+
+    Each thread caches whole columns. Above 24 quanta, loop over the primed state innermost, or
+    pass arrays: a batch orders its own work. For many brackets of a known range, `Table` is
+    faster.
+    """
+    return named_bracket((n1p, l1p, n2p, l2p, n1, l1, n2, l2, L), NAMES, as_transform(transform))

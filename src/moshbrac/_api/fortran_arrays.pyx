@@ -1,0 +1,128 @@
+"""The stable engine writing into the padded arrays of OSBRAC and ALLOSBRAC."""
+
+from libc.stdlib cimport free
+
+from moshbrac._base.checks cimport NO_MEMORY, OK, default_tolerance
+from moshbrac._base.platform cimport (
+    Callback, Slot, prefault, slot_get, slot_open, slot_put, slot_take,
+)
+from moshbrac._base.states cimport MAX_LEVELS, MAX_QUANTA, dimension, level_of
+from moshbrac._base.threads cimport count_work
+from moshbrac._engine.error_estimate cimport RestartPlan
+from moshbrac._engine.layout cimport fortran_columns, run_of, unmirrored_family
+from moshbrac._engine.recursion cimport Engine, Part, compute_level, prepare_engine, release_engine
+from moshbrac._engine.simd cimport Columns, Family
+from moshbrac._engine.tasks cimport FamilyTasks, run_families
+
+
+# One thread's FIRSTCALL tables.
+cdef struct FirstcallTables:
+    Callback destroy
+    long long hits, misses
+    Engine engine
+
+
+cdef Slot slot
+slot_open(&slot)
+
+
+cdef void destroy(void* saved) noexcept nogil:
+    release_engine(&(<FirstcallTables*>saved).engine)
+    free(saved)
+
+
+def cache_counts():
+    """Return this thread's hits and misses."""
+    cdef FirstcallTables* saved = <FirstcallTables*>slot_get(slot)
+    if saved == NULL:
+        return 0, 0
+    return saved.hits, saved.misses
+
+
+cdef int fill_family(Engine* engine, int m, int n, double* brac, int extent,
+                     StopCheck* stop) noexcept nogil:
+    cdef int level, status
+    cdef Family family
+    cdef Columns parents
+    cdef RestartPlan plan
+    for level in range(m, engine.coeffs.top + 1):
+        family = unmirrored_family(fortran_columns(brac, engine.part.pitch, extent, level - m),
+                                   level, m)
+        status = compute_level(engine, n, &parents, &family, &plan, stop)
+        if status != OK:
+            return status
+        parents = family.columns
+    return OK
+
+
+cdef int stable_osbrac(int n, int m, int L, int nqmax, double co, double si, bint firstcall,
+                       double* brac, StopCheck* stop) noexcept nogil:
+    cdef Part part = Part(nq=nqmax, L=L, pitch=L + 1, co=co, si=si, tol=default_tolerance())
+    cdef FirstcallTables* saved = <FirstcallTables*>slot_take(slot, sizeof(FirstcallTables),
+                                                              destroy)
+    if saved == NULL:
+        return NO_MEMORY
+    # Tables that all n share are kept if they are this part's: rebuilt, they would be the same.
+    cdef int status = prepare_engine(&saved.engine, &part)
+    if firstcall:
+        saved.engine.start.ready[n] = False
+    if saved.engine.start.ready[n]:
+        saved.hits += 1
+    else:
+        saved.misses += 1
+    status = status or fill_family(&saved.engine, m, n, brac, level_of(nqmax, L) + 1, stop)
+    slot_put(slot, saved)
+    return status
+
+
+cdef int prefault_family(double* brac, int pitch, int extent, int m, int top,
+                         StopCheck* stop) noexcept nogil:
+    # New pages cost half as much in bulk. Columns less than a page apart are asked for together.
+    cdef int n1, n2, status
+    cdef Columns columns
+    cdef double* first = brac
+    cdef double* end = brac
+    for n2 in range(top - m + 1):
+        for n1 in range(top - m - n2 + 1):
+            columns = fortran_columns(brac, pitch, extent, n1 + n2)
+            if run_of(&columns, n1, 0) - end >= 512:
+                prefault(first, 8 * (end - first))
+                status = count_work(stop, end - first)
+                if status != OK:
+                    return status
+                first = run_of(&columns, n1, 0)
+            end = run_of(&columns, n1, m + n1 + n2) + pitch
+    prefault(first, 8 * (end - first))
+    return OK
+
+
+cdef struct AllosbracArray:
+    double* brac
+    int lmin, extent
+    bint fresh
+
+
+cdef int fill_slice(void* context, Engine* engine, int m, int n, StopCheck* stop) noexcept nogil:
+    cdef const AllosbracArray* whole = <AllosbracArray*>context
+    cdef Py_ssize_t pitch = engine.part.pitch, extent = whole.extent
+    cdef Py_ssize_t family = ((engine.part.L - whole.lmin) * extent + m) * pitch + n
+    cdef double* brac = whole.brac + family * pitch * extent * extent * extent * extent
+    cdef int status = OK
+    if whole.fresh:
+        status = prefault_family(brac, engine.part.pitch, whole.extent, m, engine.coeffs.top, stop)
+    return status or fill_family(engine, m, n, brac, whole.extent, stop)
+
+
+cdef int stable_allosbrac(int nqmax, int lmin, int lmax, double co, double si, double* brac,
+                          bint fresh, int workers, StopCheck* stop) noexcept nogil:
+    cdef Part parts[MAX_QUANTA + 1]
+    cdef AllosbracArray whole = AllosbracArray(brac=brac, lmin=lmin,
+                                               extent=level_of(nqmax, lmin) + 1, fresh=fresh)
+    cdef int count = 0, L
+    for L in range(lmin, lmax + 1):
+        if dimension(nqmax, L):
+            parts[count] = Part(nq=nqmax, L=L, pitch=lmax + 1, co=co, si=si,
+                                tol=default_tolerance())
+            count += 1
+    return run_families(FamilyTasks(parts=&parts[0], count=count, first_m=0, last_m=MAX_LEVELS,
+                                    halved=False, action=fill_slice, context=&whole), workers, stop)

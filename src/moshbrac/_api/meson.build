@@ -1,0 +1,59 @@
+declarations += files(
+  'apply.pxd',
+  'block.pxd',
+  'broadcasting.pxd',
+  'column_cache.pxd',
+  'fortran_arrays.pxd',
+  'table_memory.pxd',
+)
+translated = custom_target(
+  input: [
+    'apply.pyx',
+    'block.pyx',
+    'block_recursion.pyx',
+    'bracket.pyx',
+    'broadcasting.pyx',
+    'column_cache.pyx',
+    'diagnostics.pyx',
+    'fortran_arrays.pyx',
+    'table_memory.pyx',
+  ],
+  output: [
+    'apply.c',
+    'block.c',
+    'block_recursion.c',
+    'bracket.c',
+    'broadcasting.c',
+    'column_cache.c',
+    'diagnostics.c',
+    'fortran_arrays.c',
+    'table_memory.c',
+  ],
+  command: cythonize,
+  depend_files: declarations,
+)
+foreach source : translated.to_list()
+  name = fs.stem(source.full_path())
+  py.extension_module(
+    name,
+    source,
+    dependencies: common,
+    install: true,
+    subdir: 'moshbrac/_api',
+  )
+endforeach
+
+py.install_sources(
+  '__init__.py',
+  'apply.pyi',
+  'block.pyi',
+  'block_recursion.pyi',
+  'bracket.pyi',
+  'broadcasting.pyi',
+  'diagnostics.pyi',
+  'fortran_arrays.pyi',
+  'sizes.py',
+  'stream.py',
+  'table_memory.pyi',
+  subdir: 'moshbrac/_api',
+)

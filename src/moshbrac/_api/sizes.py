@@ -1,0 +1,47 @@
+"""`states` and `count`: what a block or a table holds."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moshbrac._base.checks import quantum_number
+from moshbrac._base.spec import Momenta, selection
+from moshbrac._base.states import block_states, parts
+
+
+def states(nq: int, L: int) -> NDArray[np.intp]:
+    """List the states of one block, in the order of its rows and columns.
+
+    Parameters
+    ----------
+    nq : int
+        Total quanta, 2 n1 + l1 + 2 n2 + l2.
+    L : int
+        Total orbital angular momentum.
+
+    Returns
+    -------
+    numpy.ndarray
+        Integers of shape (dim, 4): n1, l1, n2, l2. They are ordered by l1 + l2, then n1, then
+        l1. dim is 0 where no state has these `nq` and `L`.
+    """
+    return block_states(quantum_number(nq, "nq"), quantum_number(L, "L"))
+
+
+def count(nqmax: int, *, L: Momenta = None, parity: int | None = None) -> int:
+    """Count the brackets of a table without computing any.
+
+    Parameters
+    ----------
+    nqmax : int
+        The largest number of quanta.
+    L : int or iterable of int, optional
+        The total angular momenta; all by default.
+    parity : {1, -1}, optional
+        Only even or only odd numbers of quanta; both by default.
+
+    Returns
+    -------
+    int
+        The number of brackets. A table takes 8 bytes for each.
+    """
+    return sum([size for _, _, size in parts(*selection(nqmax, L, parity))])

@@ -1,0 +1,1 @@
+"""State indexing, validation, memory, threads and the operating system."""

@@ -1,0 +1,32 @@
+from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdlib cimport free, malloc
+
+
+# Scratch memory that only grows. All zeros is an empty buffer.
+cdef struct Buffer:
+    void* allocation
+    Py_ssize_t capacity
+
+
+cdef inline void release(Buffer* buffer) noexcept nogil:
+    free(buffer.allocation)
+    buffer.allocation, buffer.capacity = NULL, 0
+
+
+cdef inline double* reserve(Buffer* buffer, Py_ssize_t count) noexcept nogil:
+    # Room for `count` doubles from the start of a cache line, or NULL. Growing loses the contents.
+    if count > buffer.capacity or buffer.allocation == NULL:
+        release(buffer)
+        buffer.allocation = malloc(count * sizeof(double) + 64)
+        if buffer.allocation == NULL:
+            return NULL
+        buffer.capacity = count
+    return <double*>(<char*>buffer.allocation + (64 - <size_t>buffer.allocation % 64))
+
+
+cdef inline double* address(object array) except? NULL:
+    # The first cell of a NumPy array, valid while the caller holds the array.
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_STRIDES)
+    PyBuffer_Release(&view)
+    return <double*>view.buf

@@ -1,0 +1,99 @@
+# Validation. The inline tests decide; checks.pyx words their verdicts as exceptions.
+
+from libc.math cimport INFINITY, sqrt
+
+from moshbrac._base.states cimport (
+    MAX_QUANTA, Entry, State, dimension, is_allowed, level_of, quanta_of, width_of,
+)
+
+# cython_api.pxd and moshbrac.h publish these values.
+cdef enum:
+    OK = 0
+    BAD_QUANTA = -1
+    BAD_TRANSFORM = -2
+    BAD_RANGE = -3
+    BAD_TOLERANCE = -4
+    BAD_POINTER = -5
+    NOT_FINITE = -6
+    NO_MEMORY = -7
+    NOT_HELD = -8
+    INTERRUPTED = -9  # a Python exception is set
+    FORBIDDEN = 1     # no error: the bracket is zero by a selection rule
+
+
+cdef inline double default_tolerance() noexcept nogil:
+    return 1e-12
+
+
+cdef inline double least_tolerance() noexcept nogil:
+    return 1e-13
+
+
+cdef inline bint is_tolerance(double tol) noexcept nogil:
+    return least_tolerance() <= tol < INFINITY
+
+
+cdef inline bint is_quantum(int value) noexcept nogil:
+    return <unsigned>value <= <unsigned>MAX_QUANTA
+
+
+cdef inline bint is_parity(int value) noexcept nogil:
+    return -1 <= value <= 1
+
+
+cdef inline bint is_state(const State* s) noexcept nogil:
+    return is_quantum(s.n1) & is_quantum(s.l1) & is_quantum(s.n2) & is_quantum(s.l2)
+
+
+cdef inline bint is_buffer(const void* data) noexcept nogil:
+    return data != NULL and <size_t>data % sizeof(double) == 0
+
+
+cdef inline bint are_bytes(const Entry* e) noexcept nogil:
+    # A quick test that the sums cannot overflow, for callers that bound the total quanta anyway.
+    return <unsigned>(e.row.n1 | e.row.l1 | e.row.n2 | e.row.l2 | e.column.n1 | e.column.l1
+                      | e.column.n2 | e.column.l2 | e.L) < 256
+
+
+cdef inline int check_entry(const Entry* entry) noexcept nogil:
+    if not (is_state(&entry.row) & is_state(&entry.column) & is_quantum(entry.L)):
+        return BAD_QUANTA
+    if not is_allowed(entry):
+        return FORBIDDEN
+    return OK if is_quantum(quanta_of(&entry.row)) else BAD_QUANTA
+
+
+cdef inline int check_family(int n, int m, int L, int nqmax) noexcept nogil:
+    if not (is_quantum(n) and is_quantum(m) and is_quantum(L) and is_quantum(nqmax)):
+        return BAD_QUANTA
+    if dimension(nqmax, L) == 0 or n >= width_of(nqmax, L) or m > level_of(nqmax, L):
+        return BAD_RANGE
+    return OK
+
+
+cdef inline int check_momenta(int nqmax, int lmin, int lmax) noexcept nogil:
+    if not (is_quantum(nqmax) and is_quantum(lmin) and is_quantum(lmax)):
+        return BAD_QUANTA
+    return OK if lmin <= lmax and lmin <= nqmax else BAD_RANGE
+
+
+cdef inline int normalise(double* co, double* si) noexcept nogil:
+    cdef double square = co[0] * co[0] + si[0] * si[0]
+    if not abs(square - 1) <= 1e-6:
+        return BAD_TRANSFORM
+    # Values right to rounding are kept, so that normalising twice changes nothing.
+    if abs(square - 1) > 1e-15:
+        co[0] /= sqrt(square)
+        si[0] /= sqrt(square)
+    return OK
+
+
+cdef const char* describe(int status) noexcept nogil
+cdef int raise_for(int status) except -1
+cpdef int quantum_number(object value, str name) except -1
+cpdef double real_number(object value, str name) except? -1
+cpdef double tolerance(object value) except -1
+cpdef bint flag(object value, str name) except -1
+cdef int require_angle(double* co, double* si) except -1
+cdef int require_family(int n, int m, int L, int nqmax) except -1
+cdef int require_momenta(int nqmax, int lmin, int lmax) except -1

@@ -1,0 +1,1 @@
+cpdef bint fits(double size) noexcept nogil

@@ -1,0 +1,31 @@
+"""The optional progress bar."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+from moshbrac._base.checks import flag
+
+Advance = Callable[[int], object]
+
+
+def progress_bar(total: int, wanted: bool) -> AbstractContextManager[Advance]:
+    """Return a context whose value takes each batch of finished brackets.
+
+    A missing tqdm is reported now, before any work; the bar appears when the context is entered.
+    """
+    if not flag(wanted, "progress"):
+        return nullcontext(lambda count: None)
+    try:
+        from tqdm.auto import tqdm
+    except ImportError:
+        raise ImportError("progress=True needs the package tqdm: pip install tqdm") from None
+    return _bar(tqdm, total)
+
+
+@contextmanager
+def _bar(tqdm: Any, total: int) -> Iterator[Advance]:
+    # tqdm's monitor thread would outlive the call.
+    unmonitored = type("Bar", (tqdm,), {"monitor_interval": 0})
+    with unmonitored(total=total, unit=" brackets", unit_scale=True, miniters=1) as bar:
+        yield bar.update

@@ -1,0 +1,148 @@
+"""The grammar of the command line."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from moshbrac._api.broadcasting import NAMES
+from moshbrac._base.checks import quantum_number
+from moshbrac._base.transform import Transform
+from moshbrac._build import VERSION
+
+_EXAMPLES = {
+    "bracket": ["bracket 6 4 0 0 3 2 2 4 4 --masses 1 1 --order rel-cm"],
+    "table": [
+        "table 40 --parity even --masses 1 1 --order rel-cm",
+        "table 20 --L 0-4 --angle 1.0471975511965976 --output brackets20",
+        "table 4 --cos 0.6 --sin 0.8 --csv -",
+    ],
+    "check": ["check 20", "check 16 --masses 3 1 --order cm-rel --method paper"],
+    "info": ["info", "info brackets20 --verify", "info --nqmax 80 --parity even"],
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # No abbreviations: a later option would break the scripts that use them.
+        super().__init__(
+            formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options
+        )
+        # Before Python 3.14, argparse takes -1e-6 for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}\n")
+
+
+def _momenta(text: str) -> list[int]:
+    found: list[int] = []
+    for item in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,9})(?:\s*-\s*(\d{1,9}))?\s*", item)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise argparse.ArgumentTypeError(f"expected values such as 2 or 0,1,4-6, not {text!r}")
+        try:
+            found += range(int(match[1]), quantum_number(int(match[2] or match[1]), "L") + 1)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+    return found
+
+
+def number(text: str) -> int | float:
+    """Read a quantum number, which the library validates; 2.0 is as good as 2."""
+    return int(text) if text.lstrip("-").isdecimal() else float(text)
+
+
+def _add_transform(parser: argparse.ArgumentParser, title: str) -> None:
+    group = parser.add_argument_group(title)
+    group.add_argument("--masses", nargs=2, type=float, metavar=("M1", "M2"), help="with --order")
+    group.add_argument(
+        "--order",
+        choices=["rel-cm", "cm-rel"],
+        help="what the primed oscillators are: relative then centre of mass, or the reverse",
+    )
+    group.add_argument("--angle", type=float, metavar="PHI", help="in radians")
+    group.add_argument("--cos", type=float, help="with --sin")
+    group.add_argument("--sin", type=float, help="with --cos")
+
+
+def _add_selection(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--L", type=_momenta, action="extend", metavar="LIST", help="such as 0,1,4-6 (default: all)"
+    )
+    parser.add_argument("--parity", choices=["even", "odd"], help="of the quanta (default: both)")
+
+
+def _examples(lines: list[str]) -> str:
+    return "examples:\n" + "\n".join(f"  moshbrac {line}" for line in lines)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser; the chosen subcommand is `command`."""
+    parser = _Parser(
+        prog="moshbrac",
+        description="Talmi-Moshinsky oscillator brackets.",
+        epilog=_examples([lines[0] for lines in _EXAMPLES.values()]),
+    )
+    parser.add_argument("--version", action="version", version=f"moshbrac {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, details: str = "") -> argparse.ArgumentParser:
+        text = f"{summary[0].upper()}{summary[1:]}. {details}"
+        return commands.add_parser(
+            name, help=summary, description=text, epilog=_examples(_EXAMPLES[name])
+        )
+
+    bracket = command("bracket", "print one bracket <n1p l1p n2p l2p|n1 l1 n2 l2> at L")
+    for name in NAMES:
+        bracket.add_argument(name, type=number)
+    _add_transform(bracket, "transformation (give one)")
+
+    table = command(
+        "table",
+        "compute all brackets up to NQMAX quanta",
+        "Without --output or --csv they are\nonly timed and checked.",
+    )
+    table.add_argument("nqmax", type=number, metavar="NQMAX", help="the largest number of quanta")
+    _add_selection(table)
+    table.add_argument("--tol", type=float, default=1e-12, help="absolute error (default: 1e-12)")
+    table.add_argument("--threads", type=int, help="(default: one per CPU)")
+    target = table.add_mutually_exclusive_group()
+    target.add_argument("-o", "--output", metavar="DIR", help="store the table, or resume doing so")
+    target.add_argument("--csv", nargs="?", const="-", metavar="FILE", help="- is standard output")
+    table.add_argument("--overwrite", action="store_true", help="replace what is at DIR or FILE")
+    _add_transform(table, "transformation (give one)")
+
+    check = command("check", "run the four tests of Efros (2021)")
+    check.add_argument("nqmax", type=number, nargs="?", default=16, metavar="NQMAX")
+    check.add_argument("--method", choices=["stable", "paper"], default="stable")
+    _add_transform(check, "transformation (default: the paper's, --masses 1 1 --order rel-cm)")
+
+    info = command("info", "describe this build, a stored table, or the size of a table")
+    subject = info.add_mutually_exclusive_group()
+    subject.add_argument("path", nargs="?", metavar="DIR", help="a stored table")
+    subject.add_argument("--nqmax", type=number, help="of a table that is not computed")
+    info.add_argument("--verify", action="store_true", help="compare the checksums of DIR")
+    _add_selection(info)
+    return parser
+
+
+def transform_of(args: argparse.Namespace, default: Transform | None = None) -> Transform:
+    """Return the transformation that the options describe."""
+    given = {k for k in ("masses", "order", "angle", "cos", "sin") if getattr(args, k) is not None}
+    if given == {"masses", "order"}:
+        return Transform.from_masses(*args.masses, order=args.order)
+    if given == {"angle"}:
+        return Transform.from_angle(args.angle)
+    if given == {"cos", "sin"}:
+        return Transform(args.cos, args.sin)
+    if not given and default is not None:
+        return default
+    raise ValueError(
+        "give the transformation in one way: --masses M1 M2 with --order rel-cm or cm-rel, "
+        "or --angle PHI, or --cos C with --sin S"
+    )
+
+
+def selection_of(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the keywords L and parity."""
+    return {"L": args.L, "parity": {None: None, "even": 1, "odd": -1}[args.parity]}

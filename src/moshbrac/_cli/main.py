@@ -1,0 +1,33 @@
+"""Runs a subcommand, and turns its exceptions into one line and an exit status."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from moshbrac._cli import bracket, check, info, table
+from moshbrac._cli.grammar import build_parser
+
+COMMANDS = {"bracket": bracket.run, "table": table.run, "check": check.run, "info": info.run}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    args = build_parser().parse_args(argv)
+    try:
+        status = COMMANDS[args.command](args)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        status, message = 130, "interrupted"
+    except BrokenPipeError:
+        status, message = 0, ""
+    except (ValueError, TypeError, OverflowError, MemoryError, OSError) as error:
+        status, message = 1, f"error: {str(error) or type(error).__name__}"
+    if message:
+        print(f"moshbrac: {message}", file=sys.stderr)
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Or Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return status

@@ -1,0 +1,78 @@
+"""``moshbrac table``."""
+
+import sys
+import time
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+
+import moshbrac as mb
+from moshbrac._api.stream import Blocks
+from moshbrac._base.cpus import default_threads
+from moshbrac._base.memory import format_bytes
+from moshbrac._cli.csv import write_csv
+from moshbrac._cli.grammar import selection_of, transform_of
+from moshbrac._cli.output import field, shows_progress
+from moshbrac._engine import simd
+from moshbrac._storage.files import as_path, atomic_file
+
+
+def _time_and_check(matrices: Blocks, transform: mb.Transform, tol: float) -> int:
+    """Drain the blocks. One column of each is compared, off the clock, with the rotation's."""
+    seconds, errors, size = 0.0, [0.0], 0
+    rng = np.random.default_rng(0)
+    start = time.perf_counter()
+    for nq, L, matrix in matrices:
+        seconds += time.perf_counter() - start
+        unit, column = np.zeros(len(matrix)), rng.integers(len(matrix))
+        unit[column] = 1
+        errors.append(np.abs(mb.apply(nq, L, transform, unit, threads=1) - matrix[column]).max())
+        size += matrix.size
+        start = time.perf_counter()
+    error = float(np.max(errors))
+    field("brackets", f"{size:,} in {len(errors) - 1} blocks")
+    field("time", f"{seconds:.3f} s ({seconds / max(size, 1) * 1e9:.2f} ns per bracket)")
+    field("instruction set", simd.active())
+    verdict = "ok" if error <= tol else "FAILED"
+    field("accuracy", f"{verdict}: one column per block is within {error:.1e} of a second method")
+    return int(verdict != "ok")
+
+
+def _csv(matrices: Blocks, target: str, overwrite: bool) -> None:
+    if target == "-":
+        write_csv(sys.stdout.buffer, matrices)
+        return
+    path = as_path(target)
+    if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+        with open(path, "wb") as stream:
+            write_csv(stream, matrices)
+        return
+    if path.exists() and not overwrite:
+        raise FileExistsError(f"{path} already exists; --overwrite replaces it")
+    with atomic_file(path.resolve(), replace=overwrite) as file:
+        write_csv(file, matrices)
+
+
+def run(args: Namespace) -> int:
+    """Return the exit status."""
+    transform, chosen = transform_of(args), selection_of(args)
+    size = mb.count(args.nqmax, **chosen)
+    csv_on_screen = args.csv == "-" and sys.stdout.isatty()
+    long = size > (1e6 if args.csv else 2e7) and not csv_on_screen
+    options: dict[str, Any] = dict(
+        chosen, tol=args.tol, threads=args.threads, progress=shows_progress(long)
+    )
+    if args.output is not None:
+        start = time.perf_counter()
+        mb.write_table(args.output, args.nqmax, transform, overwrite=args.overwrite, **options)
+        field("brackets", f"{size:,} ({format_bytes(8 * size)}) in {args.output}")
+        field("time", f"{time.perf_counter() - start:.3f} s")
+        return 0
+    matrices = mb.blocks(args.nqmax, transform, copy=False, **options)
+    if args.csv is not None:
+        _csv(matrices, args.csv, args.overwrite)
+        return 0
+    status = _time_and_check(matrices, transform, args.tol)
+    field("threads", args.threads or default_threads())
+    return status

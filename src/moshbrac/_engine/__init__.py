@@ -1,0 +1,1 @@
+"""The stable algorithm of docs/algorithm.md. Nothing here is checked."""

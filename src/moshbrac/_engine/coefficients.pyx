@@ -1,0 +1,71 @@
+"""Matrix elements of the oscillator ladder operators, factored into tables that fit a cache."""
+
+from libc.math cimport ldexp
+from libc.string cimport memset
+
+from moshbrac._base.buffers cimport reserve
+from moshbrac._base.checks cimport NO_MEMORY, OK
+from moshbrac._base.states cimport epsilon_of, l1_of, l2_of, level_of, phase, width_of
+from moshbrac._engine.simd cimport MAX_LANES
+
+cdef Radial tables
+
+
+cdef void fill_radial() noexcept nogil:
+    cdef int n, ell
+    cdef double product
+    for n in range(2 * MAX_QUANTA + 8):
+        tables.root[n] = sqrt(n)
+    for ell in range(MAX_QUANTA + 1):
+        product = 1
+        for n in range((MAX_QUANTA - ell) // 2 + 1):
+            tables.step[ell][n] = sqrt(2 * n * (2 * n + 2 * ell + 1))
+            tables.norm[ell][n] = ldexp(1 / sqrt(product), -6 * n)
+            # One root of the whole product rounds least; the power of two keeps it in range.
+            product *= (2 * n + 2) * (2 * n + 2 * ell + 3) / 4096.0
+
+
+fill_radial()
+
+
+cdef const Radial* radial() noexcept nogil:
+    return &tables
+
+
+cdef int build_coefficients(Coefficients* coeffs, Buffer* memory, int nq, int L, int pitch,
+                            int first, int stride, double scale) noexcept nogil:
+    # For the blocks nq, nq - 2, ... Cell k of each pitch stands for N = first + k * stride.
+    cdef int top = level_of(nq, L), eps = epsilon_of(nq, L), period = pitch + MAX_LANES
+    cdef int count = (width_of(nq, L) - first + stride - 1) // stride, r, k, n, p, q
+    cdef Py_ssize_t radial_size = (top + 2) * pitch + MAX_LANES, angular_size = (top + 2) * period
+    cdef Py_ssize_t size = 5 * radial_size + 3 * angular_size
+    cdef double* cells = reserve(memory, size)
+    if cells == NULL:
+        return NO_MEMORY
+    memset(cells, 0, size * sizeof(double))
+    coeffs.top, coeffs.pitch, coeffs.period, coeffs.count = top, pitch, period, count
+    coeffs.u1 = cells
+    coeffs.v1 = coeffs.u1 + radial_size
+    coeffs.u2 = coeffs.v1 + radial_size
+    coeffs.v2 = coeffs.u2 + radial_size
+    coeffs.plus = coeffs.v2 + radial_size
+    coeffs.down = coeffs.plus + angular_size
+    coeffs.up = coeffs.down + angular_size
+    coeffs.sign = coeffs.up + angular_size
+
+    for r in range(top + 2):
+        for k in range(count):
+            n = first + k * stride
+            p, q = l1_of(r, n, eps), l2_of(r, n, L)
+            coeffs.u1[r * pitch + k] = tables.root[2 * r]
+            coeffs.v1[r * pitch + k] = tables.root[2 * p + 1]
+            coeffs.u2[(top + 1 - r) * pitch + k] = tables.root[2 * r]
+            coeffs.v2[(top + 1 - r) * pitch + k] = tables.root[2 * q + 1]
+            coeffs.sign[r * pitch + k] = phase(n)
+            coeffs.plus[r * period + k] = scale * psi(p + q, p, q, L)
+            coeffs.down[r * period + k] = scale * psi(p - q - 1, p, q + 1, L)
+            coeffs.up[r * period + k] = scale * psi(p - q + 1, p + 1, q, L)
+        repeat_row(coeffs.plus + r * period, coeffs)
+        repeat_row(coeffs.down + r * period, coeffs)
+        repeat_row(coeffs.up + r * period, coeffs)
+    return OK

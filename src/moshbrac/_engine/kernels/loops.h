@@ -1,0 +1,75 @@
+/* The innermost vector loops. loops.c is compiled once per instruction set.
+ *
+ * A column is a sequence of runs, one per M'. A run holds its rows (n1', N') contiguously,
+ * `pitch` cells per n1', so every neighbour of a row lies at a constant offset. Nothing here is
+ * checked. docs/algorithm.md gives the formulas.
+ */
+#ifndef MOSHBRAC_LOOPS_H
+#define MOSHBRAC_LOOPS_H
+
+#include <stddef.h>
+
+#define MB_MAX_LANES 8
+
+/* Equally spaced columns. Run 1 starts `run` cells after run 0, and each later gap is `shrink`
+ * shorter. shrink == 0 marks padded storage, whose other cells may hold anything. */
+typedef struct {
+    double *data;
+    ptrdiff_t column, run, shrink;
+} mb_columns;
+
+/* Factors of the ladder operators, zero in the cells that are no state.
+ * With k the cell's place in its pitch and r its row:
+ *   u1 at r = n1,   v1 at r = n1 + M,   u2 at r = top + 1 - n2,   v2 at r = top + 1 - n2 - M
+ * hold the square roots of u = 2n and v = 2n + 2l + 1. The angular tables have one row of
+ * `period` cells per M, which repeats k cyclically so that a vector may start at any k. */
+typedef struct {
+    int top, pitch, period;
+    int count;          /* states per pitch */
+    double *u1, *v1, *u2, *v2;
+    double *sign;       /* (-1)^N, laid out like u1 */
+    double *plus;       /* psi+(l1, l2), like the next two times a scale */
+    double *down;       /* psi-(l1, l2 + 1) */
+    double *up;         /* psi-(l1 + 1, l2) */
+} mb_coefficients;
+
+/* The columns of one family at one level, and where their mirror images go. */
+typedef struct {
+    int level, count;
+    mb_columns columns;
+    mb_columns mirror;  /* data is NULL for none */
+    double mirror_sign; /* (-1)^(epsilon + l2) */
+    double fold_sign;   /* with equal masses each run is its own reverse times this; else 0 */
+} mb_family;
+
+/* One Chebyshev term for `count` vectors, `stride` apart, on the states of one l1 parity:
+ * term += gain * 2J source, then sum += weight * term. */
+typedef struct {
+    int level, count, parity;
+    int low, high;           /* only rows with low <= 2 n1 + M <= high can be nonzero */
+    int first_m;             /* and only those with M >= first_m */
+    const ptrdiff_t *starts; /* of the runs; multiples of MB_MAX_LANES */
+    ptrdiff_t stride;
+    double gain, weight;
+    double *source, *term, *sum;
+} mb_term;
+
+typedef struct {
+    const char *name;
+    /* The column with n1 = n2 = 0: scale[M'] * seed * left * right. */
+    void (*start)(const mb_coefficients *, const mb_family *, const double *scale,
+                  const double *seed, const double *left, const double *right);
+    /* Column i = weights[i] * (T1 parent[i - 1] + T2 parent[i]), given cos^2, sin^2 and
+     * coefficients scaled by sin cos. With a fold, the scale is doubled and the weights halved. */
+    void (*step)(const mb_coefficients *, const mb_family *, const mb_columns *parents,
+                 const double *weights, double cc, double ss);
+    /* Fills the family's mirror from its packed columns: each run reversed, with signs. */
+    void (*mirror)(const mb_coefficients *, const mb_family *);
+    /* The coefficients are those of even and of odd N. */
+    void (*term)(const mb_coefficients *coeff_sets, const mb_term *);
+} mb_loops;
+
+/* The index-th set of loops that this CPU runs, slowest first; NULL past the last. */
+const mb_loops *mb_supported_loops(int index);
+
+#endif

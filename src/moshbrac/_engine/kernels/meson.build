@@ -1,0 +1,23 @@
+# One source of vector loops, once per instruction set. Only these objects get the flags.
+variants = {'baseline': []}
+dispatch_args = []
+if host_machine.cpu_family() == 'x86_64'
+  # GCC's generic tuning parks the AVX-512 loop's pointers in vector registers.
+  tuning = cc.get_supported_arguments('-mtune=skylake-avx512')
+  variants += {
+    'avx2': ['-DMB_AVX2'] + (is_msvc ? ['/arch:AVX2'] : ['-mavx2', '-mfma']),
+    'avx512': ['-DMB_AVX512'] + (is_msvc ? ['/arch:AVX512'] : ['-mavx512f', '-mavx512dq', '-mfma'] + tuning),
+  }
+  dispatch_args = ['-DMB_HAVE_X86_LOOPS']
+endif
+kernels = [
+  static_library('dispatch', 'dispatch.c', c_args: dispatch_args, gnu_symbol_visibility: 'hidden'),
+]
+foreach name, args : variants
+  kernels += static_library(
+    'loops_' + name,
+    'loops.c',
+    c_args: args,
+    gnu_symbol_visibility: 'hidden',
+  )
+endforeach

@@ -1,0 +1,108 @@
+"""The two-parent recursion, which takes a family from one level to the next."""
+
+from libc.stdlib cimport calloc, free
+
+from moshbrac._base.buffers cimport release, reserve
+from moshbrac._base.checks cimport NO_MEMORY, OK
+from moshbrac._base.states cimport MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, phase
+from moshbrac._base.threads cimport count_work
+from moshbrac._engine.coefficients cimport Radial, build_coefficients, radial
+from moshbrac._engine.error_estimate cimport make_plan, restarts_at
+from moshbrac._engine.layout cimport packed_columns, unmirrored_family
+from moshbrac._engine.rotation cimport release_rotation, rotate_columns, set_rotation
+from moshbrac._engine.simd cimport loops
+from moshbrac._engine.starting_columns cimport Angle, angle_of, build_start_tables, start_column
+
+
+cdef int prepare_engine(Engine* engine, const Part* part) noexcept nogil:
+    # Builds the tables of this part, unless the engine has them.
+    cdef const Part* held = &engine.part
+    if (engine.ready and held.nq == part.nq and held.L == part.L and held.pitch == part.pitch
+            and held.co == part.co and held.si == part.si and held.tol == part.tol):
+        return OK
+    cdef Angle angle = angle_of(part.co, part.si)
+    set_rotation(&engine.rotation, part.nq, part.L, part.co, part.si)
+    engine.part, engine.ready = part[0], False
+    if (build_coefficients(&engine.coeffs, &engine.tables, part.nq, part.L, part.pitch, 0, 1,
+                           angle.scale) != OK or build_start_tables(&engine.start, &engine.coeffs,
+                                                                    part.nq, part.L, angle) != OK):
+        return NO_MEMORY
+    engine.ready = True
+    return OK
+
+
+cdef void release_engine(Engine* engine) noexcept nogil:
+    release(&engine.tables)
+    release(&engine.levels)
+    release(&engine.start.memory)
+    release_rotation(&engine.rotation)
+    engine.ready = False
+
+
+cdef Engine* new_engines(int count) noexcept nogil:
+    return <Engine*>calloc(count, sizeof(Engine))
+
+
+cdef void free_engines(Engine* engines, int count) noexcept nogil:
+    cdef int i
+    if engines != NULL:
+        for i in range(count):
+            release_engine(&engines[i])
+        free(engines)
+
+
+cdef int compute_level(Engine* engine, int n, const Columns* parents, const Family* family,
+                       RestartPlan* plan, StopCheck* stop) noexcept nogil:
+    # One level of a family. Its first level needs no parents, and makes the plan.
+    cdef const Part* part = &engine.part
+    cdef const Radial* tables = radial()
+    cdef int steps = family.count - 1, m = family.level - steps, n1, status
+    cdef int eps = epsilon_of(part.nq, part.L), l1 = l1_of(m, n, eps), l2 = l2_of(m, n, part.L)
+    cdef double weights[MAX_LEVELS]
+    cdef int restarts[MAX_LEVELS]
+    if steps == 0:
+        make_plan(plan, part.nq, part.L, m, n, part.tol)
+    cdef int count = restarts_at(plan, steps, restarts)
+    cdef const Angle* angle = &engine.start.angle
+    cdef Family target = family[0]
+    if angle.folded:
+        target.fold_sign = phase(eps + l2 + (part.nq if angle.sc < 0 else 0))
+    if steps == 0:
+        start_column(&engine.start, &engine.coeffs, &target, n)
+    elif count <= steps:
+        for n1 in range(steps + 1):
+            weights[n1] = ((0.5 if angle.folded else 1)
+                           / (tables.step[l1][n1] + tables.step[l2][steps - n1]))
+        loops().step(&engine.coeffs, &target, parents, weights, angle.cc, angle.ss)
+    if count:
+        status = rotate_columns(&engine.rotation, family, part.pitch, n, restarts, count, stop)
+        if status != OK:
+            return status
+    if family.mirror.data != NULL:
+        loops().mirror(&engine.coeffs, family)
+    return count_work(stop, family.count * level_size(family.level, part.pitch))
+
+
+cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit, void* context,
+                        StopCheck* stop) noexcept nogil:
+    # One level of a family from nothing. The lower levels pass through scratch memory, and so
+    # does this one if its data is NULL. `visit` may be NULL.
+    cdef int m = family.level + 1 - family.count, width = engine.part.pitch, level, status = OK
+    cdef int last_in_scratch = family.level - (family.columns.data != NULL)
+    cdef Py_ssize_t size = (last_in_scratch - m + 1) * level_size(last_in_scratch, width)
+    cdef double* scratch = reserve(&engine.levels, 2 * size)
+    cdef Columns parents = family.columns
+    cdef Family current
+    cdef RestartPlan plan
+    if scratch == NULL:
+        return NO_MEMORY
+    for level in range(m, family.level + 1):
+        current = family[0] if level > last_in_scratch else unmirrored_family(
+            packed_columns(scratch + (level & 1) * size, level, width), level, m)
+        status = compute_level(engine, n, &parents, &current, &plan, stop)
+        if status == OK and visit != NULL:
+            status = visit(context, &current, n)
+        if status != OK:
+            break
+        parents = current.columns
+    return status

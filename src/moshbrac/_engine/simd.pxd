@@ -1,0 +1,45 @@
+# Declarations of kernels/loops.h, which documents them.
+
+cdef extern from "_engine/kernels/loops.h" nogil:
+    enum:
+        MAX_LANES "MB_MAX_LANES"
+
+    ctypedef struct Columns "mb_columns":
+        double* data
+        Py_ssize_t column, run, shrink
+
+    ctypedef struct Coefficients "mb_coefficients":
+        int top, pitch, period, count
+        double* u1
+        double* v1
+        double* u2
+        double* v2
+        double* plus
+        double* down
+        double* up
+        double* sign
+
+    ctypedef struct Family "mb_family":
+        int level, count
+        Columns columns, mirror
+        double mirror_sign, fold_sign
+
+    ctypedef struct Term "mb_term":
+        int level, count, parity, low, high, first_m
+        ptrdiff_t* starts
+        Py_ssize_t stride
+        double gain, weight
+        double* source
+        double* term
+        double* sum
+
+    ctypedef struct Loops "mb_loops":
+        const char* name
+        void (*start)(const Coefficients*, const Family*, const double*, const double*,
+                      const double*, const double*) noexcept nogil
+        void (*step)(const Coefficients*, const Family*, const Columns*, const double*, double,
+                     double) noexcept nogil
+        void (*mirror)(const Coefficients*, const Family*) noexcept nogil
+        void (*term)(const Coefficients*, const Term*) noexcept nogil
+
+cdef const Loops* loops() noexcept nogil

@@ -1,0 +1,56 @@
+"""Families as tasks. Each is computed by one thread alone, so their number changes no bit."""
+
+from moshbrac._base.checks cimport NO_MEMORY, OK
+from moshbrac._base.states cimport MAX_QUANTA, level_of, width_of
+from moshbrac._base.threads cimport run_tasks
+from moshbrac._engine.layout cimport mirror_pairs
+from moshbrac._engine.recursion cimport free_engines, new_engines, prepare_engine
+
+
+cdef struct Schedule:
+    FamilyTasks families
+    Engine* engines
+    long ends[2 * MAX_QUANTA + 2]  # tasks up to and including each part
+
+
+cdef inline int families_per_m(const FamilyTasks* families, const Part* part) noexcept nogil:
+    cdef int width = width_of(part.nq, part.L)
+    return mirror_pairs(width) if families.halved else width
+
+
+cdef int run_family(void* job, long task, int worker, StopCheck* stop) noexcept nogil:
+    cdef const Schedule* schedule = <Schedule*>job
+    cdef const FamilyTasks* families = &schedule.families
+    cdef Engine* engine = &schedule.engines[worker]
+    cdef int i = 0
+    while task >= schedule.ends[i]:
+        i += 1
+    if i:
+        task -= schedule.ends[i - 1]
+    cdef int count = families_per_m(families, &families.parts[i])
+    if prepare_engine(engine, &families.parts[i]) != OK:
+        return NO_MEMORY
+    return families.action(families.context, engine, families.first_m + <int>task // count,
+                           <int>task % count, stop)
+
+
+cdef int run_families_on(FamilyTasks families, Engine* engines, int workers, ThreadPool* pool,
+                         StopCheck* stop) noexcept nogil:
+    # The caller keeps the engines, one per worker, and the pool from one call to the next.
+    cdef Schedule schedule
+    cdef long tasks = 0
+    cdef int i, last_m
+    for i in range(families.count):
+        last_m = min(families.last_m, level_of(families.parts[i].nq, families.parts[i].L))
+        tasks += (last_m - families.first_m + 1) * families_per_m(&families, &families.parts[i])
+        schedule.ends[i] = tasks
+    schedule.families, schedule.engines = families, engines
+    return run_tasks(run_family, &schedule, tasks, workers, pool, stop)
+
+
+cdef int run_families(FamilyTasks families, int workers, StopCheck* stop) noexcept nogil:
+    cdef Engine* engines = new_engines(workers)
+    cdef int status = NO_MEMORY if engines == NULL else run_families_on(families, engines, workers,
+                                                                        NULL, stop)
+    free_engines(engines, workers)
+    return status

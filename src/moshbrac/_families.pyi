@@ -1,1 +1,0 @@
-# For cimport only: see _families.pxd.

@@ -1,0 +1,117 @@
+"""The manifest of a stored table, format version 1. docs/storage.md describes it."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from moshbrac._base.spec import Spec
+from moshbrac._base.states import part_quanta
+from moshbrac._base.transform import Transform
+from moshbrac._storage.files import atomic_file
+
+NAME = "manifest.json"
+FORMAT = "moshbrac-table"
+VERSION = 1
+HEADER_BYTES = 128  # of each .npy file
+
+
+def file_name(L: int, top: int) -> str:
+    """Name the file of the part whose largest block has `top` quanta."""
+    return f"L{L:03d}_{'odd' if top % 2 else 'even'}.npy"
+
+
+def checksum(file: BinaryIO) -> str:
+    """Return the SHA-256 of a whole open file."""
+    digest = hashlib.sha256()
+    file.seek(0)
+    while chunk := file.read(1 << 22):
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+class Manifest(NamedTuple):
+    """What a directory holds: the table's parameters, and the checksum of each finished file."""
+
+    spec: Spec
+    checksums: dict[str, str]
+
+    def missing(self) -> list[str]:
+        """List the files that are not finished."""
+        names = [file_name(L, top) for L, top, _ in self.spec.parts()]
+        return [name for name in names if name not in self.checksums]
+
+    def document(self) -> dict[str, Any]:
+        """Return the JSON document."""
+        nqmax, momenta, parity, transform, tol = self.spec
+        body = {
+            "format": FORMAT,
+            "version": VERSION,
+            "complete": not self.missing(),
+            "nqmax": nqmax,
+            "L": list(range(nqmax + 1) if momenta is None else momenta),
+            "parity": parity,
+            "cos": transform.cos,
+            "sin": transform.sin,
+            "tol": tol,
+            "files": [
+                {
+                    "name": file_name(L, top),
+                    "L": L,
+                    "nq": list(part_quanta(top, L)),
+                    "size": size,
+                    "sha256": self.checksums.get(file_name(L, top)),
+                }
+                for L, top, size in self.spec.parts()
+            ],
+        }
+        # A changed sign of cos would otherwise pass every other check.
+        canonical = json.dumps(body, sort_keys=True, separators=(",", ":"))
+        return {**body, "sha256": hashlib.sha256(canonical.encode()).hexdigest()}
+
+    def write(self, directory: Path, *, replace: bool = True) -> None:
+        """Store the manifest atomically."""
+        with atomic_file(directory / NAME, replace=replace) as file:
+            file.write(json.dumps(self.document(), indent=1).encode() + b"\n")
+
+    @classmethod
+    def read(cls, directory: Path) -> "Manifest":
+        """Read and validate a manifest, of a complete table or not."""
+        path = directory / NAME
+        if not path.is_file():
+            raise FileNotFoundError(f"{directory} is no stored table: {path} does not exist")
+        try:
+            document = json.loads(path.read_bytes())
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"{path} is damaged: it is not valid JSON ({error})") from None
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise ValueError(f"{path} is not the manifest of a moshbrac table")
+        version = document.get("version")
+        if isinstance(version, int) and version > VERSION:
+            raise ValueError(
+                f"{path} has format version {version}, newer than version {VERSION} that this "
+                "moshbrac reads; upgrade moshbrac"
+            )
+        try:
+            return cls._parse(document)
+        except KeyError as error:
+            raise ValueError(f"{path} is damaged: the field {error} is missing") from None
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{path} is damaged: {error}") from None
+
+    @classmethod
+    def _parse(cls, document: dict[str, Any]) -> "Manifest":
+        transform = Transform(document["cos"], document["sin"])
+        spec = Spec.checked(
+            document["nqmax"], transform, document["L"], document["parity"], document["tol"]
+        )
+        checksums = {
+            entry["name"]: entry["sha256"]
+            for entry in document["files"]
+            if entry["sha256"] is not None
+        }
+        manifest = cls(spec, checksums)
+        for field, value in manifest.document().items():
+            if document[field] != value:
+                raise ValueError(f"the field {field!r} does not agree with the others")
+        return manifest

@@ -1,0 +1,8 @@
+py.install_sources(
+  '__init__.py',
+  'files.py',
+  'manifest.py',
+  'reader.py',
+  'writer.py',
+  subdir: 'moshbrac/_storage',
+)

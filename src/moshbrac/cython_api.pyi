@@ -1,2 +1,0 @@
-# For cimport only: see cython_api.pxd.
-__pyx_capi__: dict[str, object]

@@ -1,0 +1,187 @@
+"""The command line."""
+
+import io
+import math
+import os
+import shlex
+import signal
+import struct
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+import pytest
+
+import moshbrac as mb
+from moshbrac._cli.main import main
+from moshbrac._engine import simd
+
+from helpers import UNEQUAL, assert_close, assert_same_table, linux_only, posix_only, run
+
+MODULE = [sys.executable, "-m", "moshbrac"]
+ANGLE = "--cos 0.6 --sin 0.8"
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        try:
+            status = main(shlex.split(line))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+@pytest.mark.parametrize(
+    "transform",
+    [
+        "--masses 1 1 --order rel-cm",
+        f"--angle {3 * math.pi / 4}",
+        f"--angle {-5 * math.pi / 4}",
+        "--cos -7.0710678e-1 --sin .70710678",
+    ],
+)
+def test_bracket(cli, transform):
+    status, out, err = cli(f"bracket 6 4 0 0 3 2 2.0 4 4 {transform}")
+    assert (status, err) == (0, "")
+    assert_close(float(out), 0.15256312866340882)
+
+
+def test_main_job():
+    out = run(*MODULE, *shlex.split("table 40 --parity even --masses 1 1 --order rel-cm")).stdout
+    assert "131,288,025" in out and "ns per bracket" in out and simd.active() in out
+    assert "accuracy:         ok" in out
+
+
+def test_main_job_reports_a_wrong_block(cli, monkeypatch):
+    wrong = [(nq, L, -block) for nq, L, block in mb.blocks(4, UNEQUAL)]
+    monkeypatch.setattr(mb, "blocks", lambda *_, **__: iter(wrong))
+    status, out, _ = cli(f"table 4 {ANGLE}")
+    assert status == 1 and "FAILED" in out
+
+
+def test_csv(cli, tmp_path):
+    command = f"table 7 --L 0,2-3 --parity odd {ANGLE} --csv"
+    status, out, _ = cli(command)
+    assert status == 0 and out.startswith("n1p,l1p,n2p,l2p,n1,l1,n2,l2,L,value\n")
+    rows = np.loadtxt(io.StringIO(out), delimiter=",", skiprows=1)
+    table = mb.Table(7, UNEQUAL, L=[0, 2, 3], parity=-1)
+    assert len(np.unique(rows[:, :9], axis=0)) == len(rows) == table.size
+    assert np.array_equal(table(*rows[:, :9].T), rows[:, 9])
+
+    (tmp_path / "b.csv").write_text("mine")
+    assert cli(f"{command} b.csv")[0] == 1
+    assert (tmp_path / "b.csv").read_text() == "mine"
+    assert cli(f"{command} b.csv --overwrite")[0] == cli(f"{command} new.csv")[0] == 0
+    assert (tmp_path / "b.csv").read_text() == (tmp_path / "new.csv").read_text() == out
+
+
+def test_store_and_info(cli):
+    assert cli(f"table 6 {ANGLE} -o t")[0] == 0
+    assert_same_table(mb.Table.load("t"), mb.Table(6, UNEQUAL))
+    status, out, _ = cli("info t --verify")
+    assert status == 0 and f"{mb.count(6):,}" in out and "cos=0.6" in out
+    assert "different table" in cli(f"table 8 {ANGLE} -o t")[2]
+    assert "185 GB" in cli("info --nqmax 80 --parity even")[1]
+    assert simd.active() in cli("info")[1]
+
+
+def test_check(cli):
+    for line in ("check", f"check 9 {ANGLE} --method paper", "check 0 --angle 0"):
+        status, out, _ = cli(line)
+        assert status == 0 and out.count("\nok ") == 4
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "COMMAND"),
+        ("table 4", "give the transformation"),
+        ("table 4 --masses 1 1", "--order"),
+        (f"table 4 {ANGLE} --angle 1", "one way"),
+        ("table 4 --cos 0.707 --sin 0.707", "from_angle"),
+        ("table 4 --masses 0 1 --order cm-rel", "m1 must be positive"),
+        ("table 4 --angle nan", "phi must be finite"),
+        (f"table 201 {ANGLE}", "nqmax must be at most"),
+        (f"table 4.5 {ANGLE}", "nqmax must be a whole"),
+        (f"table 4 {ANGLE} --L 3-1", "--L"),
+        (f"table 4 {ANGLE} --L 0-999999999", "L must be at most"),
+        (f"table 4 {ANGLE} --tol 1e-16", "tol must"),
+        (f"table 4 {ANGLE} --threads 0", "threads must"),
+        (f"table 4 {ANGLE} --csv no/such/dir.csv", "dir.csv"),
+        (f"table 4 {ANGLE} -o ''", "path must"),
+        (f"bracket 0 0 0 0 -1 0 0 0 0 {ANGLE}", "n1 must not be negative"),
+        (f"bracket 0 0 0 0 0 x 0 0 0 {ANGLE}", "l1"),
+        (f"bracket 0 0 0 0 0 0 4294967302 0 0 {ANGLE}", "n2 must be at most"),
+        ("check 100 --method paper", "at most 84"),
+        ("check -1", "nqmax must"),
+        ("info nothing", "manifest.json"),
+        ("info --verify", "DIR"),
+        ("info --L 2", "--nqmax"),
+    ],
+)
+def test_errors_are_one_line(cli, line, message):
+    status, out, err = cli(line)
+    assert status != 0 and out == ""
+    assert err.count("\n") == 1 and message in err
+
+
+def test_help_examples_run(cli):
+    examples = []
+    for command in ("", "bracket", "table", "check", "info"):
+        status, out, _ = cli(f"{command} --help")
+        assert status == 0
+        examples += out.split("examples:\n")[1].splitlines()
+    for example in dict.fromkeys(examples):
+        assert cli(example.removeprefix("  moshbrac "))[0] == 0, example
+
+
+def start(line, **streams):
+    return subprocess.Popen([*MODULE, *shlex.split(line)], **streams)
+
+
+@posix_only
+def test_closed_pipe_is_quiet():
+    with start(
+        f"table 20 {ANGLE} --csv", stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert process.stderr.read() == b""
+        assert process.wait() == 0
+
+
+@linux_only
+def test_full_output_is_an_error():
+    with (
+        open("/dev/full", "w") as full,
+        start("info", stdout=full, stderr=subprocess.PIPE) as process,
+    ):
+        assert process.stderr.read().count(b"\n") == 1
+        assert process.wait() == 1
+
+
+@posix_only
+def test_terminal_shows_progress_and_takes_ctrl_c():
+    import fcntl
+    import termios
+
+    ours, theirs = os.openpty()
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))
+    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with start(f"table 60 {ANGLE}", stderr=theirs, preexec_fn=restore) as process:
+        os.close(theirs)
+        seen = b""
+        while b"brackets/s" not in seen:
+            seen += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        while b"moshbrac: interrupted" not in seen:
+            seen += os.read(ours, 4096)
+        assert process.wait() == 130
+    os.close(ours)
+    assert b"Traceback" not in seen

@@ -1,0 +1,106 @@
+"""The promise of `tol` where the recursion alone would break it; tools/sweep.py does more."""
+
+import math
+
+import numpy as np
+import pytest
+
+import moshbrac as mb
+from moshbrac._api.diagnostics import family_columns, needs_restarts, restarted
+from moshbrac._cli.paper_tests import osbrac_block
+
+import oracle
+import sweep
+from helpers import AXES, EQUAL, UNEQUAL, assert_close, grid
+
+# Long climbs at L = 0, poor starting columns, and very unequal l1 and l2.
+HARD = [
+    (200, 0, 30, 0),
+    (120, 3, 20, 0),
+    (80, 22, 14, 1),
+    (200, 160, 20, 0),
+    (196, 184, 3, 0),
+    (162, 134, 1, 1),
+    (109, 45, 21, 3),
+]
+
+
+@pytest.mark.parametrize("family", HARD, ids=str)
+@pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=["equal", "unequal"])
+def test_hard_families(isa, family, transform):
+    _, _, rotated = sweep.rotated_family(sweep.Case(*family, transform))
+    for tol in (1e-13, 1e-12, 1e-8):
+        assert_close(family_columns(*family, transform, tol), rotated, tol)
+    assert np.abs(family_columns(*family, transform, 1.0) - rotated).max() > 1e-13
+
+
+def test_seeded_sweep():
+    rng = np.random.default_rng(2021)
+    results = [sweep.examine(sweep.draw(rng, 1e5), oracle_steps=4) for _ in range(60)]
+    assert sum("oracle" in errors for errors in results) > 20
+    for errors in results:
+        assert errors.pop("oracle", 0) < 1e-13
+        assert all(error <= tol for tol, error in errors.items())
+
+
+@pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=["equal", "unequal"])
+@pytest.mark.parametrize(("nq", "L"), [(90, 0), (67, 2), (82, 76)])
+def test_every_entry_point_restarts(isa, nq, L, transform):
+    assert restarted(nq, L, 1e-12) > 0
+    columns = slice(None, None, 9)
+    rotated = mb.apply(nq, L, transform, np.eye(len(mb.states(nq, L)))[:, columns])
+    *_, (_, _, streamed) = mb.blocks(nq, transform, L=L, parity=(-1) ** nq, tol=1e-13, copy=False)
+    assert_close(streamed[:, columns], rotated, 1e-13)
+    assert np.array_equal(mb.block(nq, L, transform, tol=1e-13), streamed)
+    assert np.array_equal(mb.Table(nq, transform, L=L, tol=1e-13).block(nq, L), streamed)
+    assert_close(osbrac_block(nq, L, transform, "stable")[:, columns], rotated, 1e-12)
+    numbers = grid(nq, L)
+    chosen = [x[:, columns] for x in numbers[4:8]]
+    assert_close(mb.bracket(*numbers[:4], *chosen, L, transform), rotated, 1e-13)
+
+
+def test_allosbrac_restarts(isa):
+    whole = mb.allosbrac(70, 0, 0, UNEQUAL.cos, UNEQUAL.sin)
+    n1, l1, n2, _ = mb.states(70, 0).T
+    found = whole[0, n1[:, None], l1[:, None], n1, n2, 0, l1, 0]
+    assert_close(found, mb.apply(70, 0, UNEQUAL, np.eye(len(n1))), 1e-12)
+
+
+@pytest.mark.parametrize("ratio", [1e12, 1e-12, 1e-300, 1e300])
+@pytest.mark.parametrize("order", ["rel-cm", "cm-rel"])
+def test_extreme_masses(isa, ratio, order):
+    transform = mb.Transform.from_masses(ratio, 1, order=order)
+    basis, members, rotated = sweep.rotated_family(sweep.Case(150, 120, 12, 7, transform))
+    assert_close(family_columns(150, 120, 12, 7, transform, 1e-13), rotated)
+    for row in np.argsort(np.abs(rotated[1]))[-3:]:
+        numbers = [*basis[row].tolist(), *basis[members[1]].tolist(), 120]
+        exact = oracle.bracket(*numbers, transform.cos, transform.sin)
+        assert_close(mb.bracket(*numbers, transform), exact)
+
+
+@pytest.mark.parametrize("phi", [5e-324, 1e-200, 1e-101, 1e-99, 1e-30, 1e-17, math.pi / 2, math.pi])
+def test_angles_beside_the_axes(isa, phi):
+    transform = mb.Transform.from_angle(phi)
+    axis = mb.Transform(round(transform.cos), round(transform.sin))
+    for nq, L in [(31, 20), (200, 199)]:
+        assert_close(mb.block(nq, L, transform), mb.block(nq, L, axis))
+
+
+@pytest.mark.parametrize("transform", AXES, ids=str)
+def test_axes_permute_the_states(isa, transform):
+    block = mb.block(120, 0, transform)
+    assert_close(block, block.round())
+    assert np.array_equal(np.abs(block.round()).sum(axis=0), np.ones(len(block)))
+
+
+def test_a_larger_tolerance_restarts_less():
+    counts = [restarted(80, 20, tol) for tol in (1e-13, 1e-12, 1e-9, 1.0)]
+    assert counts[0] > counts[1] > counts[2] > counts[3] == 0
+
+
+@pytest.mark.parametrize("nq", [23, 24])
+def test_planning_may_be_skipped_up_to_24_quanta(nq):
+    for L in range(nq + 1):
+        for m in range((nq - L) // 2 + 1):
+            for n in range(L + 1 - (nq - L) % 2):
+                assert not needs_restarts(nq, L, m, n, 1e-13)
