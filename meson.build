@@ -1,7 +1,6 @@
 project(
   'moshbrac',
   'c',
-  'cython',
   version: '0.1.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.3',
@@ -10,6 +9,7 @@ project(
 
 fs = import('fs')
 py = import('python').find_installation(pure: false)
+cython = find_program('cython', version: '>=3.1')
 cc = meson.get_compiler('c')
 is_msvc = cc.get_argument_syntax() == 'msvc'
 

@@ -1,7 +1,9 @@
 """What several test modules share."""
 
+import importlib
 import math
 import os
+import re
 import subprocess
 import sys
 import textwrap
@@ -14,6 +16,7 @@ import moshbrac as mb
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 EQUAL = mb.Transform.from_masses(1, 1, order="rel-cm")
 UNEQUAL = mb.Transform(0.6, 0.8)
@@ -71,5 +74,13 @@ def run_python(code, **options):
 def optional(name):
     """Import an optional package. Without it the test is skipped, unless CI forbids that."""
     if os.environ.get("MOSHBRAC_TEST_EVERYTHING"):
-        return __import__(name)
+        return importlib.import_module(name)
     return pytest.importorskip(name)
+
+
+def contents(directory):
+    return {path.name: path.read_bytes() for path in directory.iterdir()}
+
+
+def snippets(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)

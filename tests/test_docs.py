@@ -7,13 +7,7 @@ import pytest
 
 from moshbrac._cli.main import main
 
-from helpers import ROOT, optional
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def snippets(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+from helpers import PAGES, ROOT, optional, snippets
 
 
 def pages_with(language):

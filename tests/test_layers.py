@@ -9,7 +9,7 @@ PACKAGE = ROOT / "src" / "moshbrac"
 # Lowest first; "" is the top of the package.
 LAYERS = ["_base", "_engine", "_api", "_storage", "", "twobody", "threebody", "_cli"]
 IMPORT = re.compile(
-    r"^ *(?:from (moshbrac\S*) c?import (\([^)]*\)|.*)|c?import (moshbrac\S*))", re.M
+    r"^ *(?:from (moshbrac\S*) c?import (\([^)]*\)|[^#\n]*)|c?import (moshbrac\S*))", re.M
 )
 
 

@@ -1,7 +1,9 @@
 """moshbrac.numba_api inside jitted functions."""
 
+import gc
 import math
 import sys
+import weakref
 
 import numpy as np
 import pytest
@@ -50,8 +52,69 @@ def test_arrays():
     ]:
         with pytest.raises(ValueError):
             call()
-    with pytest.raises(numba.TypingError):
-        nb.apply(9, 3, 0.6, 0.8, 1j * block[0])
+    assert_close(nb.apply(9, 3, 0.6, 0.8, 1j * block[0]), 1j * np.eye(len(block))[0])
+
+
+def test_python_spellings():
+    def work(table, t, x):
+        basis = mb.states(16, 4)
+        return (
+            basis,
+            table(6, 4, 0, 0, 3, 2, 2, 4, 4),
+            table(basis[:, 0], basis[:, 1], basis[:, 2], basis[:, 3], 3, 2, 2, 4, 4),
+            table.block(16, 4),
+            table.block(3, 0),
+            mb.bracket(6, 4, 0, 0, 3, 2, 2, 4, 4, t),
+            mb.block(3, 1, UNEQUAL),
+            mb.apply(1, 1, t, x),
+            t.cos,
+        )
+
+    arguments = mb.Table(16, UNEQUAL), UNEQUAL, np.array([[1j, 2, 3], [4, 5j, 6]], np.complex64)
+    for jitted, plain in zip(numba.njit(work)(*arguments), work(*arguments), strict=True):
+        assert np.array_equal(jitted, plain) and np.asarray(jitted).dtype == np.asarray(plain).dtype
+    assert numba.njit(lambda t: t)(UNEQUAL) == UNEQUAL
+
+
+def test_python_spellings_raise():
+    call = numba.njit(lambda table, n: (table(n, 0, 0, 0, n, 0, 0, 0, 0), table.block(4 * n, 0)))
+    for n, message in [(-1, "0..200"), (3, "bracket is outside"), (2, "L are outside")]:
+        with pytest.raises(ValueError, match=message):
+            call(mb.Table(4, UNEQUAL), n)
+
+
+@numba.njit
+def generator(table):
+    yield nb.lookup(table, 1, 0, 0, 0, 0, 0, 1, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("hold", "read"),
+    [
+        (generator, next),
+        (numba.njit(lambda table: table.block(2, 0)), lambda block: block[1, 0]),
+        (numba.njit(lambda table: table), lambda table: table(1, 0, 0, 0, 0, 0, 1, 0, 0)),
+        (lambda table: numba.typed.List([table]), lambda tables: next(generator(tables[0]))),
+    ],
+    ids=["generator", "block", "returned", "list"],
+)
+def test_a_holder_keeps_its_table_and_then_frees_it(hold, read):
+    hold(mb.Table(2, UNEQUAL))  # compiling leaves cycles that name the arguments
+    table = mb.Table(20, UNEQUAL)
+    holder, alive = hold(table), weakref.ref(table)
+    del table
+    gc.collect()
+    assert alive() is not None
+    assert_close(read(holder), 0.64)
+    del holder
+    gc.collect()
+    assert alive() is None
+
+
+def test_a_global_table_says_why_not():
+    table = mb.Table(2, UNEQUAL)
+    with pytest.raises(numba.TypingError, match="pass the table as an argument"):
+        numba.njit(lambda: nb.lookup(table, 0, 0, 0, 0, 0, 0, 0, 0, 0))()
 
 
 def test_callers_can_be_cached(tmp_path):

@@ -57,7 +57,9 @@ def test_names_and_signatures(release, name):
     for item, before in json.loads((release / "api.json").read_text())["python"][name].items():
         assert item in current
         if before is not None:
-            now = current[item]
+            # A required argument may gain a default.
+            required = {p[0] for p in before if p[2] is None}
+            now = [[*p[:2], None] if p[0] in required else p for p in current[item]]
             positional = [p for p in before if p[1] != "KEYWORD_ONLY"]
             assert now[: len(positional)] == positional, item
             assert all(p in now for p in before), item

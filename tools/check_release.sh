@@ -53,8 +53,8 @@ t = mb.Transform(0.6, 0.8)
 unit = (mb.states(16, 4) == [3, 2, 2, 4]).all(axis=1).astype(float)
 values = [from_table(mb.Table(16, t)), *computed(unit)]
 np.testing.assert_allclose(values, mb.bracket(6, 4, 0, 0, 3, 2, 2, 4, 4, t), rtol=0, atol=1e-12)
-for function in (from_table, computed):
-    assert sum(function.stats.cache_hits.values()) == cache_hits, function
+# Code cached for a Table of another layout is rightly compiled again, so only this must hit.
+assert sum(computed.stats.cache_hits.values()) == cache_hits
 for trace in (bracket_traces.trace, bracket_traces.trace_from_table, block_trace.trace):
     assert abs(trace(30, 4, 0.6, 0.8) - mb.block(30, 4, t).trace()) < 1e-11, trace
 END

@@ -3,7 +3,7 @@
 #
 #     tools/check_wheels.sh OLDEST_PYTHON NEWEST_PYTHON [STEP...]
 #
-# Steps: wheels git clang cross config (default: all). They need these Debian packages:
+# Steps: wheels git clang bundle cross config (default: all). They need these Debian packages:
 #     clang gcc-aarch64-linux-gnu qemu-user musl-tools gcc-mingw-w64-x86-64
 set -euo pipefail
 oldest=${1:?give the oldest and the newest Python} newest=${2:?give the newest Python too}
@@ -67,6 +67,13 @@ step_clang() {
     accept clang "${core[@]}"
 }
 
+step_bundle() {
+    say "a PyInstaller bundle"
+    "$newest" -m venv bundler
+    bundler/bin/pip install -q pyinstaller sdist/*.tar.gz
+    bundler/bin/python checkout/tools/check_bundle.py
+}
+
 step_cross() {
     local kernels=checkout/src/moshbrac/_engine/kernels
     local build=(-O3 -ffp-contract=off -Wall -Wextra -Werror -I "$kernels")
@@ -105,6 +112,6 @@ step_config() {
     tools/bin/zizmor --offline --quiet checkout
 }
 
-steps=${*:-wheels git clang cross config}
+steps=${*:-wheels git clang bundle cross config}
 for step in $steps; do "step_$step"; done
 say "passed: $steps"

@@ -103,7 +103,7 @@ def main():
         error, case = max(found, key=lambda pair: pair[0], default=(0, None))
         label = "rotation against the oracle" if key == "oracle" else f"tol = {key:g}"
         print(f"{label}: worst error {error:.1e} in {len(found)} cases, at {case}")
-        failed |= error > (1e-13 if key == "oracle" else key)
+        failed |= not found or error > (1e-13 if key == "oracle" else key)
     return int(failed)
 
 

@@ -100,12 +100,12 @@ def random_tuples(nqmax, count, lowest=0):
     return rng.permutation(np.concatenate(rows))
 
 
-def scalar_calls(function, tuples, *last):
+def scalar_calls(function, tuples, *last, repeats=1):
     calls = [(*row, *last) for row in tuples.tolist()]
 
     def workload():
         deque(starmap(function, calls[:2000]), 0)
-        return timed(lambda: deque(starmap(function, calls), 0), len(calls))()
+        return timed(lambda: deque(starmap(function, calls), 0), len(calls), repeats)()
 
     return workload
 

@@ -15,12 +15,12 @@ from moshbrac._api.bracket import bracket
 from moshbrac._api.sizes import count, states
 from moshbrac._api.stream import blocks
 from moshbrac._base.states import LIMIT
-from moshbrac._base.transform import Transform
 from moshbrac._build import VERSION
-from moshbrac._config import get_include, show_config
+from moshbrac._config import get_cython_include, get_include, show_config
 from moshbrac._fortran import allosbrac, osbrac, osbrac_cache_info
 from moshbrac._storage.writer import write_table
 from moshbrac._table import Table
+from moshbrac._transform import Transform
 
 __version__ = VERSION
 MAX_QUANTA = LIMIT
@@ -37,6 +37,7 @@ __all__ = [
     "bracket",
     "conventions",
     "count",
+    "get_cython_include",
     "get_include",
     "osbrac",
     "osbrac_cache_info",

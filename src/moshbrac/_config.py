@@ -21,6 +21,17 @@ def get_include() -> str:
     return str(Path(__file__).parent / "include")
 
 
+def get_cython_include() -> str:
+    """Locate the Cython declarations. Cython finds them by itself, except in an editable install.
+
+    Returns
+    -------
+    str
+        The directory that holds ``moshbrac/cython_api.pxd``, for Cython's ``-I``.
+    """
+    return str(Path(__file__).parent.parent)
+
+
 def show_config() -> None:
     """Print the version, the compiler, the instruction set in use and the default threads.
 

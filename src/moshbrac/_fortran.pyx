@@ -1,4 +1,3 @@
-# cython: binding=True
 """The Fortran interface: `allosbrac` and `osbrac`, by either method."""
 
 from libc.math cimport pow

@@ -1,19 +1,30 @@
 """All brackets of a range, in memory or mapped from files."""
 
+from inspect import Parameter, Signature
 from typing import Any
 
 import numpy as np
 
+from moshbrac._api.broadcasting import NAMES
 from moshbrac._api.table_memory import TableMemory
 from moshbrac._base.checks import flag, quantum_number, thread_request
 from moshbrac._base.memory import Array, allocate
 from moshbrac._base.progress import progress_bar
-from moshbrac._base.spec import Momenta, Spec
+from moshbrac._base.spec import Part, Spec
 from moshbrac._base.states import block_dim, block_start
 from moshbrac._base.transform import Transform
-from moshbrac._storage.files import StrPath
+from moshbrac._base.types import AnyPath, Flag, Momenta, Real, Whole
 from moshbrac._storage.reader import map_table
 from moshbrac._storage.writer import save_arrays
+
+
+class _CallSignature:
+    """Shows `inspect` the arguments of a table's compiled call, and leaves the class's alone."""
+
+    def __get__(self, table: object, owner: type) -> Signature | None:
+        if table is None:
+            return None
+        return Signature([Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in NAMES])
 
 
 class Table(TableMemory):
@@ -48,18 +59,18 @@ class Table(TableMemory):
 
     def __init__(
         self,
-        nqmax: int,
+        nqmax: Whole,
         transform: Transform,
         *,
         L: Momenta = None,
-        parity: int | None = None,
-        tol: float = 1e-12,
-        threads: int | None = None,
-        progress: bool = False,
+        parity: Whole | None = None,
+        tol: Real = 1e-12,
+        threads: Whole | None = None,
+        progress: Flag = False,
     ) -> None:
         spec = Spec.checked(nqmax, transform, L, parity, tol)
         requested, parts = thread_request(threads), spec.parts()
-        size = sum([count for _, _, count in parts])
+        size = sum([part.size for part in parts])
         bar = progress_bar(size, progress) if flag(progress, "progress") else None
         cells = allocate(
             (size,),
@@ -68,20 +79,22 @@ class Table(TableMemory):
         )
         cells.setflags(write=False)
         arrays, first = [], 0
-        for _, _, count in parts:
-            arrays.append(cells[first : first + count])
-            first += count
+        for part in parts:
+            arrays.append(cells[first : first + part.stored])
+            first += part.stored
         self._adopt(spec, parts, arrays)
         if bar is None:
             self._fill(0, spec.nqmax, transform, spec.tol, requested, size)
             return
         with bar as advance:
-            for lam in sorted({lam for lam, _, _ in parts}):
-                count = sum(count for other, _, count in parts if other == lam)
+            for lam in sorted({part.L for part in parts}):
+                count = sum(part.size for part in parts if lam == part.L)
                 self._fill(lam, lam, transform, spec.tol, requested, count)
                 advance(count)
 
-    def _adopt(self, spec: Spec, parts: list[tuple[int, int, int]], arrays: list[Array]) -> None:
+    __signature__ = _CallSignature()
+
+    def _adopt(self, spec: Spec, parts: list[Part], arrays: list[Array]) -> None:
         self._hold(spec.nqmax, parts, arrays)
         self._spec, self._parts, self._arrays = spec, parts, arrays
 
@@ -120,7 +133,7 @@ class Table(TableMemory):
         """int: The bytes that the brackets take."""
         return 8 * self.size
 
-    def block(self, nq: int, L: int) -> Array:
+    def block(self, nq: Whole, L: Whole) -> Array:
         """Return one block as a read-only view, which stays valid when the table is gone.
 
         Parameters
@@ -142,13 +155,13 @@ class Table(TableMemory):
         dim = block_dim(nq, L)
         if dim == 0:
             return np.frombuffer(b"").reshape(0, 0)
-        for (lam, top, _), array in zip(self._parts, self._arrays, strict=True):
-            if lam == L and nq <= top and (top - nq) % 2 == 0:
+        for part, array in zip(self._parts, self._arrays, strict=True):
+            if part.L == L and nq <= part.top and (part.top - nq) % 2 == 0:
                 first = block_start(nq, L)
                 return array[first : first + dim * dim].reshape(dim, dim)
         raise ValueError(f"the block nq = {nq}, L = {L} is outside {self!r}")
 
-    def save(self, path: StrPath, *, overwrite: bool = False) -> None:
+    def save(self, path: AnyPath, *, overwrite: Flag = False) -> None:
         """Store the table as a directory of ``.npy`` files with a manifest.
 
         Parameters
@@ -161,7 +174,7 @@ class Table(TableMemory):
         save_arrays(path, self._spec, self._arrays, overwrite)
 
     @classmethod
-    def load(cls, path: StrPath, *, verify: bool = False) -> "Table":
+    def load(cls, path: AnyPath, *, verify: Flag = False) -> "Table":
         """Map a stored table into memory. Processes that load the same files share one copy.
 
         Parameters
@@ -196,7 +209,7 @@ class Table(TableMemory):
         arrays = [
             np.require(array, np.float64, ["C", "A", "E"]).view() for array in state["arrays"]
         ]
-        if [array.shape for array in arrays] != [(size,) for _, _, size in parts]:
+        if [array.shape for array in arrays] != [(part.stored,) for part in parts]:
             raise ValueError("the pickled table is damaged: its arrays have the wrong sizes")
         for array in arrays:
             array.setflags(write=False)

@@ -1,4 +1,4 @@
-"""Where pickles look for `Transform`."""
+"""Where pickles look for `Transform`. cloudpickle finds it only if this module is imported."""
 
 from moshbrac._base.transform import Transform
 

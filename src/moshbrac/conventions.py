@@ -15,7 +15,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from moshbrac._api.bracket import named_bracket
 from moshbrac._api.broadcasting import NAMES
-from moshbrac._base.arrays import broadcast_result, broadcast_shape, quantum_array
+from moshbrac._base.arrays import (
+    broadcast_result,
+    broadcast_shape,
+    number_array,
+    plain_array,
+    quantum_array,
+)
 from moshbrac._base.checks import positive_number, quantum_number
 from moshbrac._base.transform import Transform, as_transform
 
@@ -86,9 +92,9 @@ def _signed(
 
 def _evaluate(name: str, numbers: tuple[Any, ...], parameter: Any) -> Values:
     names, label, transform, phase = _TABLE[name]
-    if isinstance(parameter, float) or np.ndim(parameter) == 0:
+    if isinstance(parameter, float) or plain_array(parameter, label).ndim == 0:
         return _signed(numbers, names, transform(positive_number(parameter, label)), phase)
-    parameters = np.asarray(parameter)
+    parameters = number_array(parameter, label)
     transforms = {value: transform(positive_number(value, label)) for value in set(parameters.flat)}
     arrays = [quantum_array(number, name) for number, name in zip(numbers, names, strict=True)]
     result = broadcast_result([*arrays, parameters], (*names, label))

@@ -1,13 +1,13 @@
 checked = get_option('checked') ? 'True' : 'False'
 # One process translates a whole folder: starting Cython takes five times as long as a module.
-# `binding` costs a second of C compilation, so only modules with public signatures turn it on.
 cythonize = [
-  meson.get_compiler('cython').cmd_array(),
+  cython,
   '-3',
   '--fast-fail',
   '-I', meson.current_source_dir() / '..',
   '-X', 'freethreading_compatible=True,cdivision=True,wraparound=False,auto_pickle=False',
   '-X', f'binding=False,boundscheck=@checked@,initializedcheck=@checked@',
+  '-X', 'embedsignature=True,embedsignature.format=clinic',
   '-o', '@OUTDIR@',
   '@INPUT@',
 ]
@@ -16,6 +16,23 @@ common = declare_dependency(
   include_directories: '.',
 )
 
+# These modules have no hot loop, and compile in half the time with less optimisation.
+glue = [
+  '_fortran',
+  'apply',
+  'block',
+  'block_recursion',
+  'checks',
+  'diagnostics',
+  'limits',
+  'mapping',
+  'simd',
+  'states',
+  'tasks',
+  'threads',
+  'transform',
+]
+
 # Each folder adds its .pxd files, on which it and the folders above it depend.
 declarations = []
 subdir('_base')
@@ -23,6 +40,8 @@ subdir('_engine')
 subdir('_api')
 subdir('_storage')
 subdir('_cli')
+subdir('_pyinstaller')
+subdir('numba_api')
 
 translated = custom_target(
   input: ['_core.pyx', '_fortran.pyx', 'cython_api.pyx'],
@@ -31,7 +50,15 @@ translated = custom_target(
   depend_files: declarations + files('cython_api.pxd'),
 )
 foreach source : translated.to_list()
-  py.extension_module(fs.stem(source.full_path()), source, dependencies: common, install: true, subdir: 'moshbrac')
+  name = fs.stem(source.full_path())
+  py.extension_module(
+    name,
+    source,
+    dependencies: common,
+    override_options: name in glue ? ['optimization=1'] : [],
+    install: true,
+    subdir: 'moshbrac',
+  )
 endforeach
 
 configure_file(
@@ -40,7 +67,7 @@ configure_file(
   configuration: {
     'version': meson.project_version(),
     'compiler': cc.get_id() + ' ' + cc.version(),
-    'cython': meson.get_compiler('cython').version(),
+    'cython': cython.version(),
   },
   install_dir: py.get_install_dir() / 'moshbrac',
   install_tag: 'python-runtime',
@@ -58,7 +85,6 @@ py.install_sources(
   '_transform.py',
   'conventions.py',
   'cython_api.pxd',
-  'numba_api.py',
   'py.typed',
   subdir: 'moshbrac',
 )

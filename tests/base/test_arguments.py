@@ -291,6 +291,11 @@ def test_bad_out_is_left_alone(method, function, numbers):
 
 def test_default_threads(monkeypatch):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.delenv("MOSHBRAC_NUM_THREADS", raising=False)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    for quota, expected in [(0.2, 1), (2.5, 3), (math.inf, 8)]:
+        monkeypatch.setattr(cpus, "_quota", lambda quota=quota: quota)
+        assert cpus.default_threads() == expected
     for own, openmp, expected in [
         ("", "", 8),
         ("", "3,1", 3),

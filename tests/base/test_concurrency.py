@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
+from moshbrac._api import diagnostics
 
 from helpers import UNEQUAL, assert_close, grid, linux_only, posix_only, run_python
 
@@ -141,27 +142,31 @@ def test_a_signal_handler_may_call_the_library():
     ],
 )
 def test_the_gil_is_released(call):
-    # With this interval the main thread keeps the GIL until it gives it up by itself.
+    # A call that kept the GIL would silence the other thread for most of its length. This needs
+    # no timer, whose tick is 15.6 ms on Windows.
     interval, done, beats = sys.getswitchinterval(), threading.Event(), []
 
     def beat():
-        while not done.wait(0.0001):
-            beats.append(None)
+        while not done.is_set():
+            beats.append(time.perf_counter())
+            time.sleep(0)
+
+    def is_heard():
+        diagnostics.clear_bracket_cache()
+        beats.clear()
+        start, _, end = time.perf_counter(), call(), time.perf_counter()
+        during = [moment for moment in beats if start < moment < end]
+        return np.diff([start, *during, end]).max() < (end - start) / 2
 
     thread = threading.Thread(target=beat)
-    sys.setswitchinterval(1000)
+    sys.setswitchinterval(1000)  # no thread loses the GIL unless it gives it up
     try:
         thread.start()
-        for _ in range(50):
-            before = len(beats)
-            call()
-            if heard := len(beats) - before > 3:
-                break
+        assert any(is_heard() for _ in range(50))
     finally:
         sys.setswitchinterval(interval)
         done.set()
         thread.join()
-    assert heard
 
 
 GIL_OUT = np.zeros((11, 26, 26, 26, 26), order="F")

@@ -49,9 +49,10 @@ def test_too_large_blocks():
                 "sys/fs/cgroup/job/step/memory.max": "max\n",
                 "sys/fs/cgroup/job/memory.max": "1000\n",
                 "sys/fs/cgroup/job/memory.current": "700\n",
-                "sys/fs/cgroup/job/memory.stat": "anon 5\nactive_file 20\ninactive_file 100\n",
+                "sys/fs/cgroup/job/memory.stat": "active_file 20\ninactive_file 100\n"
+                "slab_reclaimable 3\n",
             },
-            420,
+            423,
         ),
         ({"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/memory.max": "1000\n"}, 1000),
         (
@@ -62,14 +63,44 @@ def test_too_large_blocks():
             },
             700,
         ),
+        *[
+            (
+                {
+                    "proc/self/cgroup": "4:cpuset,memory:/job\n3:memory_x:/other\n",
+                    f"sys/fs/cgroup/{mount}/job/memory.limit_in_bytes": "1000\n",
+                    "sys/fs/cgroup/memory/other/memory.limit_in_bytes": "5\n",
+                },
+                1000,
+            )
+            for mount in ("memory", "cpuset,memory")
+        ],
     ],
 )
 def test_container_limits(tmp_path, files, expected):
     meminfo = {"proc/meminfo": "MemTotal: 9000000 kB\nMemAvailable:   8000000 kB\n"}
-    for name, text in {**meminfo, **files}.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_bytes(text.encode())
-    assert limits.available(str(tmp_path)) == expected
+    assert limits.available(mock_root(tmp_path, {**meminfo, **files})) == expected
+
+
+def mock_root(root, files):
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(text.encode())
+    return str(root)
+
+
+@pytest.mark.parametrize(
+    ("line", "files", "expected"),
+    [
+        ("0::/a", {"a/cpu.max": "max 100000"}, np.inf),
+        ("0::/a/b", {"a/cpu.max": "150000 100000", "a/b/cpu.max": "400000 100000"}, 1.5),
+        ("2:cpuset:/", {"cpu/cpu.cfs_quota_us": "100", "cpu/cpu.cfs_period_us": "100"}, np.inf),
+        ("2:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, np.inf),
+        ("2:cpuacct,cpu:/", {"cpu/cpu.cfs_quota_us": "300", "cpu/cpu.cfs_period_us": "100"}, 3),
+    ],
+)
+def test_cpu_quota(tmp_path, line, files, expected):
+    files = {f"sys/fs/cgroup/{name}": f"{text}\n" for name, text in files.items()}
+    assert limits.cpu_quota(mock_root(tmp_path, {"proc/self/cgroup": line, **files})) == expected
 
 
 @linux_only

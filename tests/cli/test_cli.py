@@ -1,5 +1,6 @@
 """The command line."""
 
+import errno
 import io
 import math
 import os
@@ -43,6 +44,14 @@ def cli(capsys, tmp_path, monkeypatch):
         "--masses 1 1 --order rel-cm",
         f"--angle {3 * math.pi / 4}",
         f"--angle {-5 * math.pi / 4}",
+        "--angle 3pi/4",
+        "--angle -5*PI/4",
+        "--angle 135deg",
+        "--angle 3\N{GREEK SMALL LETTER PI}/4",
+        "--angle acos(-2^-0.5)",
+        "--cos -1/sqrt(2) --sin sqrt(1/2)",
+        "--cos -sqrt(.5) --sin 7.0710678D-01",
+        "--masses 3/2 1.5d0 --order rel-cm",
         "--cos -7.0710678e-1 --sin .70710678",
     ],
 )
@@ -106,6 +115,14 @@ def test_check(cli):
         (f"table 4 {ANGLE} --angle 1", "one way"),
         ("table 4 --cos 0.707 --sin 0.707", "from_angle"),
         ("table 4 --masses 0 1 --order cm-rel", "m1 must be positive"),
+        ("table 6 --L 9 --angle 1", "nothing to time or check"),
+        ("table 6 --L 0 --parity odd --angle 1", "nothing to time or check"),
+        ("table 4 --angle 1/2pi", "ambiguous"),
+        ("table 4 --angle 1/0", "no real value"),
+        ("table 4 --angle 9**9**9**9", "no real value"),
+        ("table 4 --angle 0,5", "expected a number"),
+        ("table 4 --angle exit(3)", "expected a number"),
+        ("table 4 --angle pi.real", "expected a number"),
         ("table 4 --angle nan", "phi must be finite"),
         (f"table 201 {ANGLE}", "nqmax must be at most"),
         (f"table 4.5 {ANGLE}", "nqmax must be a whole"),
@@ -141,11 +158,30 @@ def test_help_examples_run(cli):
         assert cli(example.removeprefix("  moshbrac "))[0] == 0, example
 
 
+@pytest.mark.parametrize("name", ["MOSHBRAC_SIMD", "MOSHBRAC_NUM_THREADS"])
+def test_a_bad_environment_variable_is_one_line(name, tmp_path):
+    script = tmp_path / "moshbrac"  # as pip writes it
+    script.write_text("from moshbrac._cli.main import main\nraise SystemExit(main())\n")
+    for command in (MODULE, [sys.executable, script]):
+        result = run(*command, "table", 4, "--angle", 1, env={name: "foo"}, check=False)
+        assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+        assert result.stderr.startswith(f"moshbrac: error: {name}")
+
+
+def test_a_closed_pipe_on_windows(cli, monkeypatch):
+    def closed(*_):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(mb, "show_config", closed)
+    for system, status in [("Windows", 0), ("Linux", 1)]:
+        monkeypatch.setattr("platform.system", lambda system=system: system)
+        assert cli("info")[0] == status
+
+
 def start(line, **streams):
     return subprocess.Popen([*MODULE, *shlex.split(line)], **streams)
 
 
-@posix_only
 def test_closed_pipe_is_quiet():
     with start(
         f"table 20 {ANGLE} --csv", stdout=subprocess.PIPE, stderr=subprocess.PIPE
@@ -171,6 +207,11 @@ def test_terminal_shows_progress_and_takes_ctrl_c():
     import fcntl
     import termios
 
+    def read():
+        text = os.read(ours, 4096)
+        assert text  # macOS reports the end this way, Linux as an error
+        return text
+
     ours, theirs = os.openpty()
     fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))
     restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
@@ -178,10 +219,10 @@ def test_terminal_shows_progress_and_takes_ctrl_c():
         os.close(theirs)
         seen = b""
         while b"brackets/s" not in seen:
-            seen += os.read(ours, 4096)
+            seen += read()
         process.send_signal(signal.SIGINT)
         while b"moshbrac: interrupted" not in seen:
-            seen += os.read(ours, 4096)
+            seen += read()
         assert process.wait() == 130
     os.close(ours)
     assert b"Traceback" not in seen

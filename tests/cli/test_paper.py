@@ -68,3 +68,15 @@ def test_values_printed_by_the_authors_programs(method):
 def test_tangent_is_raised_to_the_running_power(method):
     assert_close(mb.osbrac(0, 0, 1, 1, 0.6, 0.8, method=method)[:, 0, 0, 0, 0], [-0.6, 0.8])
     assert_close(mb.osbrac(1, 0, 1, 1, 0.6, 0.8, method=method)[:, 0, 0, 0, 0], [0.8, 0.6])
+
+
+def test_sliced_products_give_the_same_sums(monkeypatch):
+    damaged = [(nq, L, 1.001 * block) for nq, L, block in mb.blocks(6, UNEQUAL)]
+    monkeypatch.setattr(paper_tests, "method_blocks", lambda *_: iter(damaged))
+    whole = paper_tests.paper_tests(6, UNEQUAL, "stable")
+    monkeypatch.setattr(
+        paper_tests, "slices", lambda n, _: (slice(i, i + 4) for i in range(0, n, 4))
+    )
+    assert_close(
+        [x[1:] for x in paper_tests.paper_tests(6, UNEQUAL, "stable")], [x[1:] for x in whole]
+    )

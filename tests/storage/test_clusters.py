@@ -7,6 +7,8 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import pytest
+
 import moshbrac as mb
 
 from helpers import EQUAL, ROOT, optional, run
@@ -29,6 +31,8 @@ def test_processes(tmp_path):
 def test_mpi(tmp_path):
     optional("mpi4py")
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
+    if mpiexec is None and not os.environ.get("MOSHBRAC_TEST_EVERYTHING"):
+        pytest.skip("needs mpiexec")
     script = ROOT / "examples" / "write_with_mpi.py"
     # One node, over shared memory and loopback.
     local = {"HYDRA_IFACE": "lo", "UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}

@@ -23,6 +23,7 @@ from helpers import (
     UNEQUAL,
     assert_close,
     assert_same_table,
+    contents,
     grid,
     posix_only,
     run,
@@ -36,10 +37,6 @@ V1 = DATA / "table_v1"
 def stored(tmp_path):
     mb.write_table(tmp_path / "table", 8, UNEQUAL)
     return tmp_path / "table"
-
-
-def contents(directory):
-    return {path.name: path.read_bytes() for path in directory.iterdir()}
 
 
 @pytest.mark.parametrize(
@@ -215,12 +212,13 @@ def test_overwriting_leaves_open_tables_intact(stored):
 def test_resume_after_a_kill(tmp_path):
     code = f"""
 import os, moshbrac as mb
-real, calls = os.fsync, []
-def fsync(fd):
-    calls.append(real(fd))
+real, calls = os.replace, []
+def replace(*paths):
+    calls.append(paths)
     if len(calls) == 8:
         os.kill(os.getpid(), 9)
-os.fsync = fsync
+    real(*paths)
+os.replace = replace
 mb.write_table({str(tmp_path)!r}, 12, mb.Transform(0.6, 0.8))
 """
     assert run(sys.executable, "-c", code, check=False).returncode == -signal.SIGKILL
@@ -265,7 +263,7 @@ def test_executor_gets_the_largest_first_and_failures_resume(tmp_path, monkeypat
     sizes, compute = [], writer._compute
 
     def failing(job, *rest):
-        sizes.append(job.size)
+        sizes.append(job.part.size)
         if len(sizes) == 5:
             raise RuntimeError("node lost")
         return compute(job, *rest)

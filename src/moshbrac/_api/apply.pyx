@@ -1,4 +1,3 @@
-# cython: binding=True
 """A block times vectors, without the block."""
 
 from libc.math cimport isfinite

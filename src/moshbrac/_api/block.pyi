@@ -2,7 +2,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moshbrac._base.transform import Transform
+from moshbrac._base.types import Real, Whole
 
 def block(
-    nq: int, L: int, transform: Transform, *, tol: float = 1e-12, threads: int | None = None
+    nq: Whole, L: Whole, transform: Transform, *, tol: Real = 1e-12, threads: Whole | None = None
 ) -> NDArray[np.float64]: ...

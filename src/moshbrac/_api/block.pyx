@@ -1,4 +1,3 @@
-# cython: binding=True
 """One block on its own."""
 
 from moshbrac._base.buffers cimport address

@@ -4,21 +4,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from moshbrac._base.transform import Transform
+from moshbrac._base.types import Scalar
 
 def named_bracket(
     arguments: tuple[Any, ...], names: tuple[str, ...], transform: Transform
 ) -> float | NDArray[np.float64]: ...
 @overload
 def bracket(
-    n1p: int,
-    l1p: int,
-    n2p: int,
-    l2p: int,
-    n1: int,
-    l1: int,
-    n2: int,
-    l2: int,
-    L: int,
+    n1p: Scalar,
+    l1p: Scalar,
+    n2p: Scalar,
+    l2p: Scalar,
+    n1: Scalar,
+    l1: Scalar,
+    n2: Scalar,
+    l2: Scalar,
+    L: Scalar,
     transform: Transform,
 ) -> float: ...
 @overload
@@ -34,3 +35,7 @@ def bracket(
     L: ArrayLike,
     transform: Transform,
 ) -> NDArray[np.float64] | Any: ...
+
+# Type checkers cannot count the arguments that `*states.T` unpacks.
+@overload
+def bracket(*arguments: object, **keywords: object) -> Any: ...

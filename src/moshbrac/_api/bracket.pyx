@@ -1,4 +1,3 @@
-# cython: binding=True
 """`bracket`: one value, or a batch put in the order that shares most work."""
 
 from libc.stdint cimport uint64_t
@@ -55,8 +54,10 @@ cdef uint64_t pack(const Entry* entry) noexcept nogil:
 cdef Entry unpack(uint64_t key) noexcept nogil:
     cdef uint64_t column = key >> ROW_BITS
     cdef int nq = MAX_QUANTA - (column >> 7 & 255)
-    return Entry(row=unpack_state(key >> 7, key, nq), column=unpack_state(column >> 15, column, nq),
-                 L=column >> 31 & 255)
+    cdef Entry entry
+    entry.row = unpack_state(key >> 7, key, nq)
+    entry.column, entry.L = unpack_state(column >> 15, column, nq), column >> 31 & 255
+    return entry
 
 
 cdef int evaluate(void* context, const Entry* entries, int count, double** cells,

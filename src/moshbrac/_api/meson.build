@@ -38,6 +38,7 @@ foreach source : translated.to_list()
     name,
     source,
     dependencies: common,
+    override_options: name in glue ? ['optimization=1'] : [],
     install: true,
     subdir: 'moshbrac/_api',
   )

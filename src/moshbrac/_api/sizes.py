@@ -4,11 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moshbrac._base.checks import quantum_number
-from moshbrac._base.spec import Momenta, selection
+from moshbrac._base.spec import selection
 from moshbrac._base.states import block_states, parts
+from moshbrac._base.types import Momenta, Whole
 
 
-def states(nq: int, L: int) -> NDArray[np.intp]:
+def states(nq: Whole, L: Whole) -> NDArray[np.intp]:
     """List the states of one block, in the order of its rows and columns.
 
     Parameters
@@ -27,7 +28,7 @@ def states(nq: int, L: int) -> NDArray[np.intp]:
     return block_states(quantum_number(nq, "nq"), quantum_number(L, "L"))
 
 
-def count(nqmax: int, *, L: Momenta = None, parity: int | None = None) -> int:
+def count(nqmax: Whole, *, L: Momenta = None, parity: Whole | None = None) -> int:
     """Count the brackets of a table without computing any.
 
     Parameters

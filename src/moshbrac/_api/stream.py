@@ -9,9 +9,10 @@ from moshbrac._api.block_recursion import BlockRecursion
 from moshbrac._base.checks import flag, thread_request
 from moshbrac._base.memory import Array, allocate, require, slices
 from moshbrac._base.progress import Advance, progress_bar
-from moshbrac._base.spec import Momenta, Spec
+from moshbrac._base.spec import Spec
 from moshbrac._base.states import band, block_dim, block_start, part_quanta
 from moshbrac._base.transform import Transform
+from moshbrac._base.types import Flag, Momenta, Real, Whole
 
 Blocks = Iterator[tuple[int, int, Array]]
 
@@ -48,15 +49,15 @@ def pieces(spec: Spec, L: int, top: int, threads: int) -> Iterator[tuple[int, Ar
 
 
 def blocks(
-    nqmax: int,
+    nqmax: Whole,
     transform: Transform,
     *,
     L: Momenta = None,
-    parity: int | None = None,
-    tol: float = 1e-12,
-    threads: int | None = None,
-    copy: bool = True,
-    progress: bool = False,
+    parity: Whole | None = None,
+    tol: Real = 1e-12,
+    threads: Whole | None = None,
+    copy: Flag = True,
+    progress: Flag = False,
 ) -> Blocks:
     """Compute the blocks of a table one at a time, in the memory of about two.
 
@@ -82,9 +83,9 @@ def blocks(
     """
     spec = Spec.checked(nqmax, transform, L, parity, tol)
     requested, copy, parts = thread_request(threads), flag(copy, "copy"), spec.parts()
-    bar = progress_bar(sum(size for _, _, size in parts), progress)
+    bar = progress_bar(spec.size(), progress)
     sizes = [
-        max((block_dim(top - back, lam) ** 2 for lam, top, _ in parts if top >= back), default=0)
+        max((block_dim(top - back, lam) ** 2 for lam, top, *_ in parts if top >= back), default=0)
         for back in (0, 2)
     ]
     what = f"blocks({spec.nqmax})"
@@ -105,7 +106,7 @@ def counted(matrices: Blocks, bar: AbstractContextManager[Advance]) -> Blocks:
 
 def _blocks(spec: Spec, threads: int, copy: bool, buffers: list[Array]) -> Blocks:
     recursion = BlockRecursion(spec.transform, spec.tol, threads, buffers[0].size)
-    for L, top, _ in spec.parts():
+    for L, top, *_ in spec.parts():
         last_m = len(part_quanta(top, L)) - 1
         for nq, rows in _levels(recursion, L, top, 0, last_m, buffers):
             yield nq, L, _hand_over(rows, nq, L, copy)

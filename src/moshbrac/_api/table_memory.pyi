@@ -3,12 +3,12 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from moshbrac._base.spec import Part
 from moshbrac._base.transform import Transform
+from moshbrac._base.types import Scalar
 
 class TableMemory:
-    def _hold(
-        self, nqmax: int, parts: list[tuple[int, int, int]], arrays: list[NDArray[np.float64]]
-    ) -> None: ...
+    def _hold(self, nqmax: int, parts: list[Part], arrays: list[NDArray[np.float64]]) -> None: ...
     def _fill(
         self, lmin: int, lmax: int, transform: Transform, tol: float, threads: int, size: float
     ) -> None: ...
@@ -16,7 +16,16 @@ class TableMemory:
     def handle(self) -> int: ...
     @overload
     def __call__(
-        self, n1p: int, l1p: int, n2p: int, l2p: int, n1: int, l1: int, n2: int, l2: int, L: int
+        self,
+        n1p: Scalar,
+        l1p: Scalar,
+        n2p: Scalar,
+        l2p: Scalar,
+        n1: Scalar,
+        l1: Scalar,
+        n2: Scalar,
+        l2: Scalar,
+        L: Scalar,
     ) -> float: ...
     @overload
     def __call__(
@@ -31,3 +40,6 @@ class TableMemory:
         l2: ArrayLike,
         L: ArrayLike,
     ) -> NDArray[np.float64] | Any: ...
+    # Type checkers cannot count the arguments that `*states.T` unpacks.
+    @overload
+    def __call__(self, *arguments: object, **keywords: object) -> Any: ...

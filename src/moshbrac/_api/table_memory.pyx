@@ -101,15 +101,15 @@ cdef class TableMemory:
         return self.index
 
     def _hold(self, int nqmax, parts, arrays):
-        """Keep one flat float64 array for each (L, nq, size) of `states.parts`."""
+        """Keep one flat float64 array for each of `Spec.parts`."""
         if self.index != NULL:
             raise TypeError("a table cannot be initialised twice")
         self.index = new_index(nqmax)
         if self.index == NULL:
             raise_for(NO_MEMORY)
         self.arrays = tuple(arrays)
-        for (L, nq, _), array in zip(parts, self.arrays):
-            place_part(self.index, nq, L, address(array))
+        for part, array in zip(parts, self.arrays):
+            place_part(self.index, part.top, part.L, address(array))
 
     def _fill(self, int lmin, int lmax, Transform transform, double tol, int threads, double size):
         """Compute the `size` brackets that are held for lmin <= L <= lmax."""

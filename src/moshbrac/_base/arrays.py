@@ -6,18 +6,45 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moshbrac._base.checks import quantum_number
+from moshbrac._base.checks import quantum_number, real_number, require_unmasked
 from moshbrac._base.memory import Array, allocate
+
+
+def _require_nothing_masked(value: object, name: str, depth: int = 0) -> None:
+    if isinstance(value, np.ndarray):
+        require_unmasked(value, name)
+    elif isinstance(value, list | tuple) and depth < 64 and set(map(type, value)) - {int, float}:
+        for item in value:
+            _require_nothing_masked(item, name, depth + 1)
+
+
+def plain_array(value: object, name: str) -> NDArray[Any]:
+    """Return an argument as an array, unless that would drop part of its meaning."""
+    if hasattr(value, "toarray") or hasattr(value, "todense"):
+        method = "toarray" if hasattr(value, "toarray") else "todense"
+        raise TypeError(f"{name} must be dense, not {type(value).__name__}; pass {name}.{method}()")
+    _require_nothing_masked(value, name)
+    try:
+        return np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a regular array: {error}") from None
+
+
+def number_array(value: object, name: str, kinds: str = "iuf") -> NDArray[Any]:
+    """Return an array of one of NumPy's `kinds`; other libraries' real numbers become floats."""
+    array = plain_array(value, name)
+    if array.dtype.kind == "O":
+        items = [real_number(item, f"each entry of {name}") for item in array.flat]
+        return np.array(items, float).reshape(array.shape)
+    if array.dtype.kind not in kinds:
+        wanted = "real or complex" if "c" in kinds else "real"
+        raise TypeError(f"{name} must hold {wanted} numbers, not {array.dtype.name}")
+    return array
 
 
 def quantum_array(value: object, name: str) -> NDArray[Any]:
     """Return an array whose values float64 can tell from whole numbers; loops check the rest."""
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
-        raise ValueError(f"{name} has masked entries; fill or drop them first")
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"{name} is not a regular array: {error}") from None
+    array = plain_array(value, name)
     if array.dtype.kind in "iuf" and array.itemsize <= 8:
         return array
     if array.dtype.kind not in "fO":
@@ -43,12 +70,7 @@ def broadcast_result(arrays: Sequence[NDArray[Any]], names: Sequence[str]) -> Ar
 
 def vectors(x: object, dim: int) -> NDArray[Any]:
     """Return x as an array of numbers, of shape (dim,) or (dim, k)."""
-    try:
-        array = np.asarray(x)
-    except ValueError as error:
-        raise ValueError(f"x is not a regular array: {error}") from None
-    if array.dtype.kind not in "biufc":
-        raise TypeError(f"x must hold real or complex numbers, not {array.dtype.name}")
+    array = number_array(x, "x", "biufc")
     if array.ndim not in (1, 2) or len(array) != dim:
         raise ValueError(f"x must have shape ({dim},) or ({dim}, k), not {array.shape}")
     return array

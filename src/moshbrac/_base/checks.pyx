@@ -1,5 +1,6 @@
 """Validation of arguments: scalars, and the statuses of the compiled code, as exceptions."""
 
+from cpython.float cimport PyFloat_AsDouble
 from cpython.long cimport PyLong_AsLongAndOverflow
 from libc.math cimport isfinite
 
@@ -38,19 +39,39 @@ cdef int raise_for(int status) except -1:
 
 
 cdef object scalar(object value, str name, str kind):
+    # Returns a real number of any library, such as SymPy's pi / 3, and its float.
     if isinstance(value, np.ndarray) and value.ndim == 0:
+        require_unmasked(value, name)
         value = value[()]
-    if isinstance(value, (bool, np.timedelta64)) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be {kind}, not {type(value).__name__} {reprlib.repr(value)}")
-    return value
+    is_complex = isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)
+    if not (is_complex or isinstance(value, NO_NUMBERS) or getattr(value, "ndim", 0)):
+        try:
+            return value, PyFloat_AsDouble(value)
+        except OverflowError:
+            return value, INFINITY
+        except (TypeError, ValueError):
+            pass
+    raise TypeError(f"{name} must be {kind}, not {type(value).__name__} {reprlib.repr(value)}")
+
+
+cdef tuple NO_NUMBERS = (bool, np.bool_, np.flexible, np.datetime64, np.timedelta64)
+
+
+cpdef object require_unmasked(object array, str name):
+    """Refuse an array with masked entries, whose hidden values NumPy would use."""
+    if type(array) is not np.ndarray and np.ma.is_masked(array):
+        raise ValueError(f"{name} has masked entries; fill or drop them first")
 
 
 cpdef object whole_number(object value, str name):
     """Return a whole number as an int."""
-    value = scalar(value, name, "a whole number")
-    if value != value or abs(value) == INFINITY or value != int(value):
-        raise ValueError(f"{name} must be a whole number, not {value}")
-    return int(value)
+    value, number = scalar(value, name, "a whole number")
+    if hasattr(value, "__index__") and not hasattr(value, "dtype"):
+        return value.__index__()
+    # The difference, because a float drops digits, and SymPy's 1.0 does not equal 1.
+    if not number.is_integer() or hasattr(value, "__sub__") and float(value - int(value)) != 0:
+        raise ValueError(f"{name} must be a whole number, not {str(value):.40}")
+    return int(number)
 
 
 cpdef int quantum_number(object value, str name) except -1:
@@ -76,10 +97,7 @@ cpdef double real_number(object value, str name) except? -1:
     if type(value) is float:
         number = value
     else:
-        try:
-            number = float(scalar(value, name, "a real number"))
-        except OverflowError:
-            number = INFINITY
+        number = scalar(value, name, "a real number")[1]
     if not isfinite(number):
         raise ValueError(f"{name} must be finite, not {number}")
     return number
@@ -133,6 +151,7 @@ def output(out, shape):
     """Return `out` if the Fortran interface can write an array of this shape into it."""
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    require_unmasked(out, "out")
     if out.dtype != FLOAT64:
         raise TypeError(f"out must have the native dtype float64, not {out.dtype}")
     if out.shape != shape:

@@ -11,11 +11,19 @@ translated = custom_target(
   input: [
     'checks.pyx',
     'limits.pyx',
+    'mapping.pyx',
     'states.pyx',
     'threads.pyx',
     'transform.pyx',
   ],
-  output: ['checks.c', 'limits.c', 'states.c', 'threads.c', 'transform.c'],
+  output: [
+    'checks.c',
+    'limits.c',
+    'mapping.c',
+    'states.c',
+    'threads.c',
+    'transform.c',
+  ],
   command: cythonize,
   depend_files: declarations,
 )
@@ -25,6 +33,7 @@ foreach source : translated.to_list()
     name,
     source,
     dependencies: common,
+    override_options: name in glue ? ['optimization=1'] : [],
     install: true,
     subdir: 'moshbrac/_base',
   )
@@ -35,11 +44,14 @@ py.install_sources(
   'arrays.py',
   'checks.pyi',
   'cpus.py',
+  'environment.py',
   'limits.pyi',
+  'mapping.pyi',
   'memory.py',
   'progress.py',
   'spec.py',
   'states.pyi',
   'transform.pyi',
+  'types.py',
   subdir: 'moshbrac/_base',
 )

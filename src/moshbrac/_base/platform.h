@@ -59,6 +59,10 @@ static inline double mb_system_memory(void)
     status.dwLength = sizeof status;
     return GlobalMemoryStatusEx(&status) ? (double)status.ullAvailPageFile : -1;
 }
+
+/* Never called: Python's mmap serves on Windows. */
+static inline void *mb_map_pages(int file, size_t size) { return (void)file, (void)size, NULL; }
+static inline void mb_unmap_pages(void *start, size_t size) { (void)start, (void)size; }
 #else
 #include <pthread.h>
 #include <sched.h>
@@ -135,6 +139,13 @@ static inline double mb_system_memory(void)
     long pages = sysconf(_SC_PHYS_PAGES);
     return pages > 0 ? (double)pages * sysconf(_SC_PAGESIZE) : -1;
 }
+
+static inline void *mb_map_pages(int file, size_t size)
+{
+    void *start = mmap(NULL, size, PROT_READ, MAP_SHARED, file, 0);
+    return start == MAP_FAILED ? NULL : start;
+}
+static inline void mb_unmap_pages(void *start, size_t size) { munmap(start, size); }
 #endif
 
 #ifdef _MSC_VER

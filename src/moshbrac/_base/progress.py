@@ -1,5 +1,6 @@
 """The optional progress bar."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
@@ -9,7 +10,7 @@ from moshbrac._base.checks import flag
 Advance = Callable[[int], object]
 
 
-def progress_bar(total: int, wanted: bool) -> AbstractContextManager[Advance]:
+def progress_bar(total: int, wanted: object) -> AbstractContextManager[Advance]:
     """Return a context whose value takes each batch of finished brackets.
 
     A missing tqdm is reported now, before any work; the bar appears when the context is entered.
@@ -26,6 +27,8 @@ def progress_bar(total: int, wanted: bool) -> AbstractContextManager[Advance]:
 @contextmanager
 def _bar(tqdm: Any, total: int) -> Iterator[Advance]:
     # tqdm's monitor thread would outlive the call.
-    unmonitored = type("Bar", (tqdm,), {"monitor_interval": 0})
+    unmonitored: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+    # Its default lock comes from multiprocessing, and creating that fixes the start method.
+    unmonitored.set_lock(getattr(tqdm, "_lock", None) or threading.RLock())
     with unmonitored(total=total, unit=" brackets", unit_scale=True, miniters=1) as bar:
         yield bar.update

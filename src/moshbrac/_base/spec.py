@@ -1,6 +1,5 @@
 """The checked parameters that tables, streams and stored tables have in common."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +7,6 @@ import numpy as np
 from moshbrac._base.checks import quantum_number, tolerance, whole_number
 from moshbrac._base.states import parts
 from moshbrac._base.transform import Transform, as_transform
-
-Momenta = int | Iterable[int] | None
 
 
 def selection(
@@ -22,10 +19,23 @@ def selection(
         raise ValueError(f"parity must be +1 (even), -1 (odd) or None (both), not {sign}")
     if L is None:
         return top, None, sign
+    if getattr(L, "ndim", 0) > 1:  # a DataFrame would give its column labels
+        raise TypeError(
+            f"L must be a number or a list of them, not a {L.ndim}-D {type(L).__name__}"
+        )
     items = L if np.iterable(L) and not isinstance(L, str | bytes) else [L]
     wanted = {quantum_number(item, "L") for item in items}
     momenta = tuple(value for value in range(top + 1) if value in wanted)
     return top, None if len(momenta) == top + 1 else momenta, sign
+
+
+class Part(NamedTuple):
+    """All blocks of one L and parity."""
+
+    L: int
+    top: int  # the largest nq
+    size: int  # brackets
+    stored: int  # values in memory or on disk
 
 
 class Spec(NamedTuple):
@@ -39,11 +49,15 @@ class Spec(NamedTuple):
 
     @classmethod
     def checked(
-        cls, nqmax: int, transform: Transform, L: Momenta, parity: int | None, tol: float
+        cls, nqmax: object, transform: object, L: object, parity: object, tol: object
     ) -> "Spec":
         """Validate a user's arguments."""
         return cls(*selection(nqmax, L, parity), as_transform(transform), tolerance(tol))
 
-    def parts(self) -> list[tuple[int, int, int]]:
-        """List (L, largest nq, brackets) for each L and parity that has states."""
-        return parts(self.nqmax, self.L, self.parity)
+    def parts(self) -> list[Part]:
+        """List the parts that have states."""
+        return [Part(*part, part[2]) for part in parts(self.nqmax, self.L, self.parity)]
+
+    def size(self) -> int:
+        """Count the brackets."""
+        return sum(part.size for part in self.parts())

@@ -1,4 +1,3 @@
-# cython: binding=True
 """The transformation of coordinates."""
 
 cimport cython
@@ -13,8 +12,7 @@ from moshbrac._base.checks import choice, positive_number
 
 @cython.final
 cdef class Transform:
-    """Transform(cos, sin)
-
+    """Transform(cos, sin)\n--\n
     The change of coordinates x1 = x1' cos + x2' sin, x2 = x1' sin - x2' cos: Eq. (5) of
     V. D. Efros, Comput. Phys. Commun. 265 (2021) 108005. It is immutable and hashable.
 

@@ -8,12 +8,13 @@ from moshbrac._api.broadcasting import NAMES
 from moshbrac._base.checks import quantum_number
 from moshbrac._base.transform import Transform
 from moshbrac._build import VERSION
+from moshbrac._cli.numbers import NEGATIVE, real, whole
 
 _EXAMPLES = {
     "bracket": ["bracket 6 4 0 0 3 2 2 4 4 --masses 1 1 --order rel-cm"],
     "table": [
         "table 40 --parity even --masses 1 1 --order rel-cm",
-        "table 20 --L 0-4 --angle 1.0471975511965976 --output brackets20",
+        "table 20 --L 0-4 --angle pi/3 --output brackets20",
         "table 4 --cos 0.6 --sin 0.8 --csv -",
     ],
     "check": ["check 20", "check 16 --masses 3 1 --order cm-rel --method paper"],
@@ -27,8 +28,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(
             formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options
         )
-        # Before Python 3.14, argparse takes -1e-6 for an option.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
+        self._negative_number_matcher = NEGATIVE
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}\n")
@@ -47,22 +47,19 @@ def _momenta(text: str) -> list[int]:
     return found
 
 
-def number(text: str) -> int | float:
-    """Read a quantum number, which the library validates; 2.0 is as good as 2."""
-    return int(text) if text.lstrip("-").isdecimal() else float(text)
-
-
 def _add_transform(parser: argparse.ArgumentParser, title: str) -> None:
     group = parser.add_argument_group(title)
-    group.add_argument("--masses", nargs=2, type=float, metavar=("M1", "M2"), help="with --order")
+    group.add_argument("--masses", nargs=2, type=real, metavar=("M1", "M2"), help="with --order")
     group.add_argument(
         "--order",
         choices=["rel-cm", "cm-rel"],
         help="what the primed oscillators are: relative then centre of mass, or the reverse",
     )
-    group.add_argument("--angle", type=float, metavar="PHI", help="in radians")
-    group.add_argument("--cos", type=float, help="with --sin")
-    group.add_argument("--sin", type=float, help="with --cos")
+    group.add_argument(
+        "--angle", type=real, metavar="PHI", help="in radians, such as pi/3; or 60deg"
+    )
+    group.add_argument("--cos", type=real, help="with --sin")
+    group.add_argument("--sin", type=real, help="with --cos")
 
 
 def _add_selection(parser: argparse.ArgumentParser) -> None:
@@ -94,7 +91,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     bracket = command("bracket", "print one bracket <n1p l1p n2p l2p|n1 l1 n2 l2> at L")
     for name in NAMES:
-        bracket.add_argument(name, type=number)
+        bracket.add_argument(name, type=whole)
     _add_transform(bracket, "transformation (give one)")
 
     table = command(
@@ -102,10 +99,10 @@ def build_parser() -> argparse.ArgumentParser:
         "compute all brackets up to NQMAX quanta",
         "Without --output or --csv they are\nonly timed and checked.",
     )
-    table.add_argument("nqmax", type=number, metavar="NQMAX", help="the largest number of quanta")
+    table.add_argument("nqmax", type=whole, metavar="NQMAX", help="the largest number of quanta")
     _add_selection(table)
-    table.add_argument("--tol", type=float, default=1e-12, help="absolute error (default: 1e-12)")
-    table.add_argument("--threads", type=int, help="(default: one per CPU)")
+    table.add_argument("--tol", type=real, default=1e-12, help="absolute error (default: 1e-12)")
+    table.add_argument("--threads", type=whole, help="(default: one per CPU)")
     target = table.add_mutually_exclusive_group()
     target.add_argument("-o", "--output", metavar="DIR", help="store the table, or resume doing so")
     target.add_argument("--csv", nargs="?", const="-", metavar="FILE", help="- is standard output")
@@ -113,14 +110,14 @@ def build_parser() -> argparse.ArgumentParser:
     _add_transform(table, "transformation (give one)")
 
     check = command("check", "run the four tests of Efros (2021)")
-    check.add_argument("nqmax", type=number, nargs="?", default=16, metavar="NQMAX")
+    check.add_argument("nqmax", type=whole, nargs="?", default=16, metavar="NQMAX")
     check.add_argument("--method", choices=["stable", "paper"], default="stable")
     _add_transform(check, "transformation (default: the paper's, --masses 1 1 --order rel-cm)")
 
     info = command("info", "describe this build, a stored table, or the size of a table")
     subject = info.add_mutually_exclusive_group()
     subject.add_argument("path", nargs="?", metavar="DIR", help="a stored table")
-    subject.add_argument("--nqmax", type=number, help="of a table that is not computed")
+    subject.add_argument("--nqmax", type=whole, help="of a table that is not computed")
     info.add_argument("--verify", action="store_true", help="compare the checksums of DIR")
     _add_selection(info)
     return parser

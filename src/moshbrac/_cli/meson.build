@@ -6,6 +6,7 @@ py.install_sources(
   'grammar.py',
   'info.py',
   'main.py',
+  'numbers.py',
   'output.py',
   'paper_tests.py',
   'table.py',

@@ -8,7 +8,7 @@ import numpy as np
 
 from moshbrac._api.sizes import count, states
 from moshbrac._api.stream import Blocks, blocks, counted
-from moshbrac._base.memory import Array, allocate
+from moshbrac._base.memory import Array, allocate, slices
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.states import block_dim, variables
 from moshbrac._base.transform import Transform
@@ -78,12 +78,14 @@ def paper_tests(
             basis = states(nq, L).tolist()
             exact = [explicit_bracket(n1, l1, n2, l2, L, transform) for n1, l1, n2, l2 in basis]
             explicit.append(np.abs(matrix[basis.index([(nq - L) // 2, L, 0, 0])] - exact).max())
-        asymmetry.append(np.abs(matrix - matrix.T).max())
-        overlaps = matrix.T @ matrix
-        if nq == nqmax:
-            total, nu = total + overlaps.sum(), nu + len(matrix)
-        overlaps[np.diag_indices_from(overlaps)] -= 1
-        delta, terms = delta + np.abs(overlaps).sum(), terms + overlaps.size
+        # By slices, because a matrix product is deaf to Ctrl-C.
+        for rows in slices(len(matrix), matrix.size // 1000):
+            asymmetry.append(np.abs(matrix[rows] - matrix.T[rows]).max())
+            overlaps = matrix.T[rows] @ matrix
+            if nq == nqmax:
+                total, nu = total + overlaps.sum(), nu + len(overlaps)
+            overlaps[:, rows][np.diag_indices(len(overlaps))] -= 1
+            delta, terms = delta + np.abs(overlaps).sum(), terms + overlaps.size
     return [
         Outcome("explicit brackets, Eq. (29), largest error", float(np.max(explicit)), 1e-12),
         Outcome("symmetry, Eq. (17), largest difference", float(np.max(asymmetry)), 2e-12),

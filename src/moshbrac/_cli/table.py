@@ -15,7 +15,7 @@ from moshbrac._cli.csv import write_csv
 from moshbrac._cli.grammar import selection_of, transform_of
 from moshbrac._cli.output import field, shows_progress
 from moshbrac._engine import simd
-from moshbrac._storage.files import as_path, atomic_file
+from moshbrac._storage.files import as_path, output_file
 
 
 def _time_and_check(matrices: Blocks, transform: mb.Transform, tol: float) -> int:
@@ -32,7 +32,7 @@ def _time_and_check(matrices: Blocks, transform: mb.Transform, tol: float) -> in
         start = time.perf_counter()
     error = float(np.max(errors))
     field("brackets", f"{size:,} in {len(errors) - 1} blocks")
-    field("time", f"{seconds:.3f} s ({seconds / max(size, 1) * 1e9:.2f} ns per bracket)")
+    field("time", f"{seconds:.3f} s ({seconds / size * 1e9:.2f} ns per bracket)")
     field("instruction set", simd.active())
     verdict = "ok" if error <= tol else "FAILED"
     field("accuracy", f"{verdict}: one column per block is within {error:.1e} of a second method")
@@ -43,14 +43,7 @@ def _csv(matrices: Blocks, target: str, overwrite: bool) -> None:
     if target == "-":
         write_csv(sys.stdout.buffer, matrices)
         return
-    path = as_path(target)
-    if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-        with open(path, "wb") as stream:
-            write_csv(stream, matrices)
-        return
-    if path.exists() and not overwrite:
-        raise FileExistsError(f"{path} already exists; --overwrite replaces it")
-    with atomic_file(path.resolve(), replace=overwrite) as file:
+    with output_file(as_path(target), overwrite) as file:
         write_csv(file, matrices)
 
 
@@ -58,6 +51,11 @@ def run(args: Namespace) -> int:
     """Return the exit status."""
     transform, chosen = transform_of(args), selection_of(args)
     size = mb.count(args.nqmax, **chosen)
+    if size == 0:
+        nothing = f"no bracket up to {args.nqmax} quanta has the chosen --L and --parity"
+        if args.output is None and args.csv is None:
+            raise ValueError(f"{nothing}, so there is nothing to time or check")
+        print(f"moshbrac: warning: {nothing}", file=sys.stderr)
     csv_on_screen = args.csv == "-" and sys.stdout.isatty()
     long = size > (1e6 if args.csv else 2e7) and not csv_on_screen
     options: dict[str, Any] = dict(
@@ -74,5 +72,5 @@ def run(args: Namespace) -> int:
         _csv(matrices, args.csv, args.overwrite)
         return 0
     status = _time_and_check(matrices, transform, args.tol)
-    field("threads", args.threads or default_threads())
+    field("threads", int(args.threads or 0) or default_threads())
     return status

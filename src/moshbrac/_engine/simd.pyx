@@ -2,6 +2,8 @@
 
 import os
 
+from moshbrac._base.environment import refuse_setting
+
 cdef extern from "_engine/kernels/loops.h" nogil:
     const Loops* mb_supported_loops(int index)
 
@@ -30,7 +32,7 @@ def select(name):
     global chosen
     names = available()
     if name not in names:
-        raise ValueError(
+        refuse_setting(
             f"MOSHBRAC_SIMD={name!r} is not available on this CPU; choose from {', '.join(names)}"
         )
     chosen = mb_supported_loops(names.index(name))

@@ -1,54 +1,108 @@
-"""Files that appear whole or not at all."""
+"""Paths, and files that appear whole or not at all."""
 
+import errno
 import os
 import re
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-StrPath = str | os.PathLike[str]
+from moshbrac._base.memory import format_bytes
+from moshbrac._base.types import AnyPath
 
 _DRAFT = re.compile(r"\..+\.moshbrac-[0-9a-f]{32}\.tmp")
 
 
-def as_path(path: StrPath) -> Path:
+def as_path(path: AnyPath) -> Path:
     """Return the `path` argument as an absolute path, which workers elsewhere can use."""
     if not isinstance(path, str | bytes | os.PathLike):
         raise TypeError(f"path must be a string or a path, not {type(path).__name__}")
     if not os.fspath(path):
         raise ValueError("path must not be empty")
-    return Path(os.fsdecode(path)).absolute()
+    return Path(os.path.expanduser(os.fsdecode(path))).absolute()
+
+
+def draft_of(path: Path) -> Path:
+    """Return a new hidden name beside `path`."""
+    return path.with_name(f".{path.name}.moshbrac-{uuid.uuid4().hex}.tmp")
 
 
 def is_draft(path: Path) -> bool:
-    """Tell whether a killed `atomic_file` left this file behind."""
+    """Tell whether `draft_of` gave this name."""
     return _DRAFT.fullmatch(path.name) is not None
 
 
-@contextmanager
-def atomic_file(path: Path, *, replace: bool = True) -> Iterator[BinaryIO]:
-    """Open a draft for writing and reading, which takes the name `path` once it is on disk."""
-    draft = path.with_name(f".{path.name}.moshbrac-{uuid.uuid4().hex}.tmp")
+def require_space(directory: Path, size: int, what: str) -> None:
+    """Raise OSError if the disk is known to lack `size` free bytes."""
     try:
-        with open(draft, "x+b") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if not replace:
-            _claim(draft, path)
-        else:
-            os.replace(draft, path)
+        usage = shutil.disk_usage(next(p for p in (directory, *directory.parents) if p.exists()))
+    except OSError:
+        return
+    if usage.total > 0 and size > usage.free:  # some FUSE mounts report no blocks at all
+        message = f"{what} needs {format_bytes(size)} more but {format_bytes(usage.free)} is free"
+        raise OSError(errno.ENOSPC, message, str(directory))
+
+
+def sync_directory(directory: Path) -> None:
+    """Put a directory's names on disk, where the file system allows that."""
+    try:
+        descriptor = os.open(directory, os.O_RDONLY)
+    except PermissionError:  # always, on Windows
+        return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF):
+            raise
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def errors_naming(path: Path, draft: Path) -> Iterator[None]:
+    """Let errors in writing a draft name the file that the user knows."""
+    try:
+        yield
     except OSError as error:
         if error.errno is None or error.filename not in (None, str(draft)):
             raise
         raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+@contextmanager
+def synced_file(draft: Path) -> Iterator[BinaryIO]:
+    """Open a new file for writing and reading, which is on disk when the context ends."""
+    with open(draft, "x+b") as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def output_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
+    """Open a draft, which takes the name `path` once it is whole and on disk."""
+    if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+        with open(path, "wb") as stream:
+            yield stream
+        return
+    if path.exists() and not overwrite:
+        raise FileExistsError(f"{path} already exists; choose a new name or ask to overwrite")
+    path = path.resolve()
+    draft = draft_of(path)
+    try:
+        with errors_naming(path, draft):
+            with synced_file(draft) as file:
+                yield file
+            (os.replace if overwrite else _rename_to_new)(draft, path)
+            sync_directory(path.parent)
     finally:
         draft.unlink(missing_ok=True)
 
 
-def _claim(draft: Path, path: Path) -> None:
+def _rename_to_new(draft: Path, path: Path) -> None:
     """Rename without replacing; of two processes that try at once, one fails."""
     try:
         os.link(draft, path)

@@ -5,10 +5,9 @@ import json
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from moshbrac._base.spec import Spec
+from moshbrac._base.spec import Part, Spec
 from moshbrac._base.states import part_quanta
 from moshbrac._base.transform import Transform
-from moshbrac._storage.files import atomic_file
 
 NAME = "manifest.json"
 FORMAT = "moshbrac-table"
@@ -16,9 +15,9 @@ VERSION = 1
 HEADER_BYTES = 128  # of each .npy file
 
 
-def file_name(L: int, top: int) -> str:
-    """Name the file of the part whose largest block has `top` quanta."""
-    return f"L{L:03d}_{'odd' if top % 2 else 'even'}.npy"
+def files_of(spec: Spec) -> dict[str, Part]:
+    """Map the name of each of a table's files to its part."""
+    return {f"L{part.L:03d}_{'odd' if part.top % 2 else 'even'}.npy": part for part in spec.parts()}
 
 
 def checksum(file: BinaryIO) -> str:
@@ -38,8 +37,7 @@ class Manifest(NamedTuple):
 
     def missing(self) -> list[str]:
         """List the files that are not finished."""
-        names = [file_name(L, top) for L, top, _ in self.spec.parts()]
-        return [name for name in names if name not in self.checksums]
+        return [name for name in files_of(self.spec) if name not in self.checksums]
 
     def document(self) -> dict[str, Any]:
         """Return the JSON document."""
@@ -56,23 +54,22 @@ class Manifest(NamedTuple):
             "tol": tol,
             "files": [
                 {
-                    "name": file_name(L, top),
-                    "L": L,
-                    "nq": list(part_quanta(top, L)),
-                    "size": size,
-                    "sha256": self.checksums.get(file_name(L, top)),
+                    "name": name,
+                    "L": part.L,
+                    "nq": list(part_quanta(part.top, part.L)),
+                    "size": part.stored,
+                    "sha256": self.checksums.get(name),
                 }
-                for L, top, size in self.spec.parts()
+                for name, part in files_of(self.spec).items()
             ],
         }
         # A changed sign of cos would otherwise pass every other check.
         canonical = json.dumps(body, sort_keys=True, separators=(",", ":"))
         return {**body, "sha256": hashlib.sha256(canonical.encode()).hexdigest()}
 
-    def write(self, directory: Path, *, replace: bool = True) -> None:
-        """Store the manifest atomically."""
-        with atomic_file(directory / NAME, replace=replace) as file:
-            file.write(json.dumps(self.document(), indent=1).encode() + b"\n")
+    def text(self) -> bytes:
+        """Return the contents of the file."""
+        return json.dumps(self.document(), indent=1).encode() + b"\n"
 
     @classmethod
     def read(cls, directory: Path) -> "Manifest":

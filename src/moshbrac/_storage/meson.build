@@ -3,6 +3,7 @@ py.install_sources(
   'files.py',
   'manifest.py',
   'reader.py',
+  'staging.py',
   'writer.py',
   subdir: 'moshbrac/_storage',
 )

@@ -1,14 +1,19 @@
 """Opening a stored table."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from moshbrac._base.mapping import map_file
+from moshbrac._base.memory import Array
 from moshbrac._base.spec import Spec
-from moshbrac._storage.files import StrPath, as_path
-from moshbrac._storage.manifest import HEADER_BYTES, NAME, Manifest, checksum, file_name
+from moshbrac._base.types import AnyPath
+from moshbrac._storage.files import as_path
+from moshbrac._storage.manifest import HEADER_BYTES, NAME, Manifest, checksum, files_of
 
 
 def _has_header(file: BinaryIO, size: int) -> bool:
@@ -20,8 +25,8 @@ def _has_header(file: BinaryIO, size: int) -> bool:
     return (version, shape, dtype.str, file.tell()) == ((1, 0), (size,), "<f8", HEADER_BYTES)
 
 
-def map_part(path: Path, size: int, expected: str | None) -> NDArray[np.float64]:
-    """Map one file of `size` brackets, and compare its checksum if one is expected."""
+@contextmanager
+def _checked(path: Path, size: int, expected: str | None) -> Iterator[BinaryIO]:
     if not path.is_file():
         raise ValueError(f"{path} is missing, so the table is incomplete")
     with open(path, "rb") as file:
@@ -34,13 +39,31 @@ def map_part(path: Path, size: int, expected: str | None) -> NDArray[np.float64]
             raise ValueError(f"{path} is damaged: its header is not that of {size} float64 values")
         if expected is not None and checksum(file) != expected:
             raise ValueError(f"{path} is damaged: its checksum is not the manifest's")
-        return np.asarray(np.memmap(file, np.float64, "r", HEADER_BYTES, (size,)))
+        yield file
 
 
-def map_table(path: StrPath, verify: bool) -> tuple[Spec, list[NDArray[np.float64]]]:
+def check_file(path: Path, size: int, expected: str | None) -> None:
+    """Raise ValueError unless a file holds `size` values, and any checksum that is expected."""
+    with _checked(path, size, expected):
+        pass
+
+
+def _directory_of(path: AnyPath) -> Path:
+    directory, literal = as_path(path), Path(os.fsdecode(path)).absolute()
+    # Release 0.1.0 stored "~/name" in a folder called "~".
+    return literal if not directory.exists() and literal.exists() else directory
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_ino, status.st_ctime_ns
+
+
+def map_table(path: AnyPath, verify: bool) -> tuple[Spec, list[Array]]:
     """Return a stored table's parameters and one mapped array per part."""
-    directory = as_path(path)
+    directory = _directory_of(path)
     manifest = Manifest.read(directory)
+    identity = _identity(directory / NAME)
     if missing := manifest.missing():
         more = f" and {len(missing) - 1} more files are" if len(missing) > 1 else " is"
         raise ValueError(
@@ -48,11 +71,12 @@ def map_table(path: StrPath, verify: bool) -> tuple[Spec, list[NDArray[np.float6
             "write it again with the same arguments to resume"
         )
     arrays = []
-    for L, top, size in manifest.spec.parts():
-        name = file_name(L, top)
-        arrays.append(
-            map_part(directory / name, size, manifest.checksums[name] if verify else None)
-        )
-    if Manifest.read(directory) != manifest:
+    for name, part in files_of(manifest.spec).items():
+        expected = manifest.checksums[name] if verify else None
+        with _checked(directory / name, part.stored, expected) as file:
+            pages = map_file(file.fileno(), HEADER_BYTES + 8 * part.stored)
+        arrays.append(np.frombuffer(pages, np.float64, offset=HEADER_BYTES))
+    # A replacement that was undone leaves the same text, but has moved the file.
+    if Manifest.read(directory) != manifest or _identity(directory / NAME) != identity:
         raise ValueError(f"{directory / NAME} changed while the table was being opened")
     return manifest.spec, arrays

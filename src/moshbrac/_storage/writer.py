@@ -1,11 +1,9 @@
 """Writing a stored table, part by part, so that it can be resumed and spread over workers."""
 
-import errno
-import shutil
-import uuid
+import os
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, as_completed
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,49 +11,74 @@ import numpy as np
 
 from moshbrac._api.stream import pieces
 from moshbrac._base.checks import flag, thread_request
-from moshbrac._base.memory import Array, format_bytes, slices
-from moshbrac._base.progress import progress_bar
-from moshbrac._base.spec import Momenta, Spec
+from moshbrac._base.memory import Array, slices
+from moshbrac._base.progress import Advance, progress_bar
+from moshbrac._base.spec import Part, Spec
 from moshbrac._base.transform import Transform
-from moshbrac._storage.files import StrPath, as_path, atomic_file, is_draft
-from moshbrac._storage.manifest import HEADER_BYTES, Manifest, checksum, file_name
-from moshbrac._storage.reader import map_part
+from moshbrac._base.types import AnyPath, Flag, Momenta, Real, Whole
+from moshbrac._storage.files import (
+    as_path,
+    draft_of,
+    errors_naming,
+    is_draft,
+    require_space,
+    synced_file,
+)
+from moshbrac._storage.manifest import HEADER_BYTES, NAME, Manifest, checksum, files_of
+from moshbrac._storage.reader import check_file
+from moshbrac._storage.staging import Staging
 
 
 class _Job(NamedTuple):
-    """One file to write, unless it is there with the checksum `known`."""
+    """One file to write as `draft`, unless it is at `path` with the checksum `known`."""
 
+    part: Part
     path: Path
-    L: int
-    top: int
-    size: int
     known: str | None
+    draft: Path  # unique, which also stops Dask from answering with an old result
+    only_check: bool
 
 
-_Results = Generator[tuple[_Job, str], None, None]
+class _Outcome(NamedTuple):
+    intact: bool
+    checksum: str = ""  # of the draft, if one was written
 
 
-def _store(job: _Job, source: Iterable[tuple[int, Array]]) -> str:
-    """Return the file's checksum, first writing it from (offset, values) if it is not intact."""
+_Results = Generator[tuple[_Job, _Outcome], None, None]
+_Runner = Callable[[list[_Job]], _Results]
+
+
+def _store(job: _Job, source: Iterable[tuple[int, Array]]) -> _Outcome:
+    """Do one job, given the file's contents as (offset, values)."""
     if job.known is not None:
-        try:
-            map_part(job.path, job.size, job.known)
-            return job.known
-        except ValueError:
-            pass
-    with atomic_file(job.path) as file:
-        header = {"descr": "<f8", "fortran_order": False, "shape": (job.size,)}
+        with suppress(ValueError):
+            check_file(job.path, job.part.stored, job.known)
+            return _Outcome(True)
+    if job.only_check:
+        return _Outcome(False)
+    with errors_naming(job.path, job.draft), synced_file(job.draft) as file:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (job.part.stored,)}
         np.lib.format.write_array_header_1_0(file, header)
         for offset, values in source:
             file.seek(HEADER_BYTES + 8 * offset)
             for part in slices(values.size):
                 file.write(values[part].data)
-        return checksum(file)
+        return _Outcome(False, checksum(file))
 
 
-def _compute(job: _Job, spec: Spec, threads: int, token: str) -> str:
-    """Do one job on a worker. The unique token stops Dask from answering with an old result."""
-    return _store(job, pieces(spec, job.L, job.top, threads))
+def _compute(job: _Job, spec: Spec, threads: int) -> _Outcome:
+    return _store(job, pieces(spec, job.part.L, job.part.top, threads))
+
+
+def _jobs(manifest: Manifest, target: Path, staging: Staging | None) -> list[_Job]:
+    """List one job per file, the largest first; without a staging folder they only check."""
+    drafts = target if staging is None else staging.folder
+    return [
+        _Job(
+            part, target / name, manifest.checksums.get(name), draft_of(drafts / name), not staging
+        )
+        for name, part in sorted(files_of(manifest.spec).items(), key=lambda item: -item[1].size)
+    ]
 
 
 def _previous(directory: Path, spec: Spec, overwrite: bool) -> Manifest | None:
@@ -84,78 +107,98 @@ def _previous(directory: Path, spec: Spec, overwrite: bool) -> Manifest | None:
     return found
 
 
-def _require_space(directory: Path, size: int) -> None:
-    free = shutil.disk_usage(next(p for p in (directory, *directory.parents) if p.exists())).free
-    if size > free:
-        message = f"the table needs {format_bytes(size)} more but {format_bytes(free)} is free"
-        raise OSError(errno.ENOSPC, message, str(directory))
+def _progress_in(target: Path, spec: Spec) -> Manifest:
+    """Return what a directory has finished of this table."""
+    with suppress(OSError, ValueError):
+        if (manifest := Manifest.read(target)).spec == spec:
+            return manifest
+    return Manifest(spec, {})
 
 
-def _begin(directory: Path, spec: Spec, overwrite: bool) -> Manifest:
-    """Make the directory this table's, and return what it has of it."""
-    found = _previous(directory, spec, overwrite)
-    manifest = found if found and found.spec == spec else Manifest(spec, {})
-    if directory.exists():
-        for draft in filter(is_draft, directory.iterdir()):
-            draft.unlink(missing_ok=True)
-    missing = manifest.missing()
-    sizes = {file_name(L, top): 8 * size for L, top, size in spec.parts()}
-    _require_space(directory, sum(sizes[name] for name in missing))
-    if manifest is not found:
-        directory.mkdir(parents=True, exist_ok=True)
-        manifest.write(directory, replace=overwrite)
-        for L, top, _ in found.spec.parts() if found else []:
-            (directory / file_name(L, top)).unlink(missing_ok=True)
-    return manifest
+def _missing_bytes(manifest: Manifest) -> int:
+    files = files_of(manifest.spec)
+    return sum(8 * files[name].stored for name in manifest.missing())
 
 
-def _write(
-    path: StrPath,
-    spec: Spec,
-    overwrite: bool,
-    progress: bool,
-    run: Callable[[list[_Job]], _Results],
+def _fill(staging: Staging, target: Path, spec: Spec, run: _Runner, advance: Advance) -> None:
+    """Finish the table in `target`."""
+    manifest = _progress_in(target, spec)
+    require_space(staging.directory, _missing_bytes(manifest), "the table")
+    staging.write_manifest(manifest, target)
+    with closing(run(_jobs(manifest, target, staging))) as results:
+        for job, outcome in results:
+            if not outcome.intact:
+                check_file(job.draft, job.part.stored, None)  # a worker may see another disk
+                os.replace(job.draft, job.path)
+                manifest.checksums[job.path.name] = outcome.checksum
+                staging.write_manifest(manifest, target)
+            advance(job.part.size)
+
+
+def _write_as(
+    staging: Staging, spec: Spec, overwrite: bool, run: _Runner, advance: Advance
 ) -> None:
-    directory = as_path(path)
-    parts = sorted(spec.parts(), key=lambda part: -part[2])
-    bar = progress_bar(sum(size for _, _, size in parts), progress)
-    manifest = _begin(directory, spec, flag(overwrite, "overwrite"))
-    jobs = [
-        _Job(directory / file_name(L, top), L, top, size, manifest.checksums.get(file_name(L, top)))
-        for L, top, size in parts
-    ]
-    with bar as advance, closing(run(jobs)) as results:
-        for job, digest in results:
-            if digest != job.known:
-                map_part(job.path, job.size, None)  # a worker may have written to another disk
-                manifest.checksums[job.path.name] = digest
-                manifest.write(directory)
-            advance(job.size)
+    directory = staging.directory
+    staging.stop_others(spec)
+    found = _previous(directory, spec, overwrite)  # again: only now can nobody change it
+    if found.spec == spec if found else not (directory / NAME).exists():
+        _fill(staging, directory, spec, run, advance)
+    else:
+        _fill(staging, staging.folder, spec, run, advance)
+        staging.replace_table(files_of(found.spec) if found else [], files_of(spec))
 
 
-def save_arrays(path: StrPath, spec: Spec, arrays: list[Array], overwrite: bool) -> None:
+def _write(path: AnyPath, spec: Spec, overwrite: Flag, progress: Flag, run: _Runner) -> None:
+    directory, overwrite = as_path(path), flag(overwrite, "overwrite")
+    bar = progress_bar(spec.size(), progress)
+    found = _previous(directory, spec, overwrite)
+    if not (directory.exists() and any(map(is_draft, directory.iterdir()))):
+        require_space(directory, _missing_bytes(_progress_in(directory, spec)), "the table")
+    with bar as advance:
+        if found and found.spec == spec and not found.missing():
+            # A whole table needs no write access, and many processes may confirm it at once.
+            with closing(run(_jobs(found, directory, None))) as results:
+                if all(outcome.intact for _, outcome in results):
+                    advance(spec.size())
+                    return
+        staging, resumable = Staging(directory), False
+        try:
+            _write_as(staging, spec, overwrite, run, advance)
+        except BaseException as error:
+            if isinstance(error, Exception) and staging.was_stopped():
+                raise FileExistsError(f"another writer has taken over {directory}") from None
+            # Half of a replacement is worth keeping, unless it has filled the disk.
+            finished = _progress_in(staging.folder, spec).checksums
+            resumable = bool(finished) and not isinstance(error, OSError)
+            raise
+        finally:
+            if not resumable:
+                staging.remove()
+
+
+def save_arrays(path: AnyPath, spec: Spec, arrays: list[Array], overwrite: Flag) -> None:
     """Store a table that is in memory."""
-    held = {(L, top): array for (L, top, _), array in zip(spec.parts(), arrays, strict=True)}
+    held = dict(zip(files_of(spec), arrays, strict=True))
 
     def run(jobs: list[_Job]) -> _Results:
         for job in jobs:
-            yield job, _store(job, [(0, held[job.L, job.top])])
+            yield job, _store(job, [(0, held[job.path.name])])
 
     _write(path, spec, overwrite, False, run)
 
 
 def write_table(
-    path: StrPath,
-    nqmax: int,
+    path: AnyPath,
+    nqmax: Whole,
     transform: Transform,
     *,
     L: Momenta = None,
-    parity: int | None = None,
-    tol: float = 1e-12,
+    parity: Whole | None = None,
+    tol: Real = 1e-12,
     executor: Executor | None = None,
-    progress: bool = False,
-    threads: int | None = None,
-    overwrite: bool = False,
+    progress: Flag = False,
+    threads: Whole | None = None,
+    overwrite: Flag = False,
 ) -> None:
     """Compute a table straight to disk, in little memory; `Table.load` opens it.
 
@@ -173,12 +216,14 @@ def write_table(
     threads : int, optional
         Threads per file. The default is 1 with an executor, and otherwise as for `block`.
     overwrite : bool, optional
-        Replace a different table at `path`, or write among other files.
+        Replace a different table at `path`, or write among other files. The old table stays
+        whole until the new one is, so the disk must hold both.
 
     Raises
     ------
     FileExistsError
-        If `path` holds anything else and `overwrite` is false.
+        If `path` holds anything else and `overwrite` is false, or if a later call to the same
+        `path` has taken over.
     OSError
         If the disk is too small or fills up.
     """
@@ -192,14 +237,12 @@ def write_table(
     def run(jobs: list[_Job]) -> _Results:
         if executor is None:
             for job in jobs:
-                yield job, _compute(job, spec, requested, "")
+                yield job, _compute(job, spec, requested)
             return
         futures = {}
         try:
             for job in jobs:
-                futures[executor.submit(_compute, job, spec, requested or 1, uuid.uuid4().hex)] = (
-                    job
-                )
+                futures[executor.submit(_compute, job, spec, requested or 1)] = job
             for future in as_completed(futures):
                 yield futures[future], future.result()
         finally:

@@ -1,0 +1,89 @@
+"""The right to change a table's directory, without locks, which cluster file systems often lack.
+
+A writer and its workers create files only in a hidden folder of their own, and the writer changes
+the table only by renames out of that folder or into it. A new writer first removes all other such
+folders. From then on no earlier writer, and none of its workers, can change the table.
+"""
+
+import os
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from moshbrac._base.spec import Spec
+from moshbrac._storage.files import draft_of, errors_naming, is_draft, sync_directory, synced_file
+from moshbrac._storage.manifest import NAME, Manifest
+
+
+class Staging:
+    """One writer's folder. It also collects a table that is to replace another."""
+
+    def __init__(self, directory: Path) -> None:
+        created = [path for path in (directory, *directory.parents) if not path.exists()]
+        self.directory, self.folder = directory, draft_of(directory / "writer")
+        self.folder.mkdir(parents=True)
+        for path in created:
+            sync_directory(path.parent)
+
+    def draft(self, name: str) -> Path:
+        """Return a name that nobody has used, so that no NFS client remembers it as missing."""
+        return draft_of(self.folder / name)
+
+    def stop_others(self, spec: Spec) -> None:
+        """Remove the other writers' folders, keeping what they have finished of this table."""
+        for other in list(filter(is_draft, self.directory.iterdir())):
+            if other == self.folder:
+                continue
+            taken = self.draft("stopped")
+            with suppress(FileNotFoundError):  # its writer has ended, or ours has been stopped
+                os.rename(other, taken)
+            with suppress(OSError, ValueError):
+                if (manifest := Manifest.read(taken)).spec == spec:
+                    for name in [*manifest.checksums, NAME]:
+                        os.replace(taken / name, self.folder / name)
+            # A rename that is under way has already found the folder, so its files must go too.
+            shutil.rmtree(taken, ignore_errors=True)
+        os.stat(self.folder)
+
+    def write_manifest(self, manifest: Manifest, target: Path) -> None:
+        """Store a manifest in `target`, after the files that it vouches for."""
+        draft = self.draft(NAME)
+        with errors_naming(self.directory / NAME, draft):
+            with synced_file(draft) as file:
+                file.write(manifest.text())
+            sync_directory(target)
+            os.replace(draft, target / NAME)
+            sync_directory(target)
+
+    def replace_table(self, old_names: Iterable[str], new_names: Iterable[str]) -> None:
+        """Exchange the directory's table for the finished one in the folder, or change nothing."""
+        new_names = [*new_names, NAME]
+        # No manifest is in place while files of both tables are.
+        outgoing = [self.directory / name for name in dict.fromkeys([NAME, *old_names, *new_names])]
+        moves = [(path, self.draft(path.name)) for path in outgoing if path.is_file()]
+        moves += [(self.folder / name, self.directory / name) for name in new_names]
+        begun = []
+        try:
+            for source, target in moves:
+                begun.append((source, target))
+                os.replace(source, target)
+                if len(begun) in (1, len(moves) - 1, len(moves)):
+                    sync_directory(self.directory)
+        except BaseException:
+            for source, target in reversed(begun):
+                if not source.exists():
+                    os.replace(target, source)
+            raise
+
+    def was_stopped(self) -> bool:
+        """Tell whether a later writer has removed the folder."""
+        return not self.folder.exists()
+
+    def remove(self) -> None:
+        """Remove the folder, and with it whatever late workers are writing."""
+        closed = draft_of(self.directory / "writer")
+        with suppress(OSError):
+            os.rename(self.folder, closed)
+        for path in (closed, self.folder):
+            shutil.rmtree(path, ignore_errors=True)

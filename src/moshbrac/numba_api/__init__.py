@@ -1,0 +1,28 @@
+"""moshbrac inside ``numba.njit`` functions. Importing this module needs numba.
+
+Once it is imported, a `Table` or a `Transform` can be an argument of a jitted function, and
+``table(...)``, ``table.block`` and moshbrac's `states`, `bracket`, `block` and `apply` work there.
+
+The functions here wrap those of ``cython_api.pxd``: the scalar ones report a bad argument as NaN or
+-1, which also works in parallel loops, and the array ones raise ValueError.
+"""
+
+from numba import types
+
+from moshbrac.numba_api import _overloads  # noqa: F401
+from moshbrac.numba_api._functions import (
+    apply,
+    block,
+    block_dim,
+    bracket,
+    lookup,
+    osbrac,
+    state_index,
+    states,
+)
+
+__all__ = ["apply", "block", "block_dim", "bracket", "lookup", "osbrac", "state_index", "states"]
+
+
+class _TableType(types.Type):
+    """Caches written by release 0.1.0 name this class. Nothing matches it, so they recompile."""

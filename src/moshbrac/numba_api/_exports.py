@@ -1,0 +1,37 @@
+"""The functions of ``cython_api.pxd``, callable from jitted code."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import binding
+from numba import njit, types
+from numba.extending import get_cython_function_address
+
+from moshbrac._base.states import LIMIT
+
+_INT, _REAL, _CELLS = types.intc, types.float64, types.CPointer(types.float64)
+
+
+def _external(name: str, result: Any, *parameters: Any) -> Any:
+    # By symbol and not by address, so that callers may use cache=True.
+    symbol = f"moshbrac_{name}"
+    binding.add_symbol(symbol, get_cython_function_address("moshbrac.cython_api", name))
+    return types.ExternalFunction(symbol, result(*parameters))
+
+
+bracket = _external("bracket", _REAL, *[_INT] * 9, _REAL, _REAL)
+block_dim = _external("block_dim", types.intp, _INT, _INT)
+state_index = _external("state_index", types.intp, *[_INT] * 5)
+fill_block = _external("fill_block", _INT, _INT, _INT, _REAL, _REAL, _CELLS)
+apply = _external("apply", _INT, _INT, _INT, _REAL, _REAL, _CELLS, _CELLS, types.intp)
+osbrac_size = _external("osbrac_size", types.intp, _INT, _INT)
+osbrac = _external("osbrac", _INT, *[_INT] * 4, _REAL, _REAL, _INT, _CELLS)
+table_lookup = _external("table_lookup", _REAL, types.voidptr, *[_INT] * 9)
+fill_states = _external("fill_states", _INT, _INT, _INT, types.CPointer(_INT))
+table_block = _external("table_block", types.voidptr, types.voidptr, _INT, _INT)
+
+
+@njit
+def narrow(value: Any) -> Any:
+    """Narrow a quantum number to a C int. A plain cast would turn 2.5 or 2**32 + 2 into 2."""
+    return np.intc(value) if 0 <= value <= LIMIT and value == int(value) else np.intc(-1)

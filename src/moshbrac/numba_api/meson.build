@@ -1,0 +1,8 @@
+py.install_sources(
+  '__init__.py',
+  '_exports.py',
+  '_functions.py',
+  '_overloads.py',
+  '_types.py',
+  subdir: 'moshbrac/numba_api',
+)

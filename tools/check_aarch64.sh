@@ -1,0 +1,61 @@
+#!/usr/bin/env bash
+# Cross-build the whole package for aarch64 and run its numerical tests under qemu-user.
+#
+#     tools/check_aarch64.sh [PYTEST ARGUMENT...]
+#
+# Needs Debian on x86-64 with gcc-aarch64-linux-gnu and qemu-user, and the extra `dev`. It unpacks
+# Debian's arm64 Python into a temporary folder, and installs nothing.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+unset PYTHONPATH
+
+mkdir -p apt/lists/partial apt/archives/partial system && touch apt/status
+apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o "Dir::Cache=$work/apt"
+    -o "Dir::State::lists=$work/apt/lists" -o "Dir::State::status=$work/apt/status"
+    -o Debug::NoLocking=true -o "APT::Sandbox::User=$(id -un)")
+"${apt[@]}" update
+"${apt[@]}" install --yes --download-only --no-install-recommends python3 libpython3-dev libstdc++6
+for package in apt/archives/*.deb; do dpkg-deb -x "$package" system; done
+[ -e system/lib ] || ln -s usr/lib system/lib
+
+cat >python <<END
+#!/bin/sh
+exec qemu-aarch64 -L "$work/system" "$work/system/usr/bin/python3" "\$@"
+END
+chmod +x python
+version=$(./python -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+python -m pip install --quiet --target site --only-binary :all: --python-version "$version" \
+    --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
+    numpy pytest hypothesis mpmath tqdm
+
+cat >cross.ini <<END
+[binaries]
+c = 'aarch64-linux-gnu-gcc'
+ar = 'aarch64-linux-gnu-ar'
+strip = 'aarch64-linux-gnu-strip'
+python = '$work/python'
+exe_wrapper = ['qemu-aarch64', '-L', '$work/system']
+
+[built-in options]
+c_args = ['-I$work/system/usr/include/python$version', '-idirafter', '$work/system/usr/include']
+
+[host_machine]
+system = 'linux'
+cpu_family = 'aarch64'
+cpu = 'aarch64'
+endian = 'little'
+END
+meson setup build "$root" --cross-file cross.ini --prefix "$work" -Dpython.bytecompile=-1 \
+    -Dpython.platlibdir="$work/site" -Dpython.purelibdir="$work/site" >/dev/null
+meson install -C build --quiet >/dev/null
+
+export PYTHONPATH=$work/site
+./python -m moshbrac info
+cd "$root"
+# Tests that start Python again would need qemu registered with the kernel.
+[ $# -gt 0 ] || set -- tests/engine tests/api tests/cli/test_paper.py \
+    tests/test_{conventions,cython_api,fortran}.py -k "not recursion_to_200 and not environment"
+"$work/python" -m pytest -q -p no:cacheprovider "$@"
