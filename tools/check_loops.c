@@ -126,6 +126,8 @@ static double recursion_error(double phi, int folded)
                 const double sign = (m - n + L) % 2 ? -1 : 1;
                 const mb_family family = {level,
                                           steps + 1,
+                                          level,
+                                          MB_OUTPUT,
                                           columns(blocks[level], level, m, 0, n, 1),
                                           columns(blocks[level], level, m, steps, L - n, -1),
                                           sign,
@@ -157,7 +159,7 @@ static double start_error(void)
 {
     const mb_coefficients coeffs = make_coefficients(WIDTH, 0, 1, 1);
     static double scale[TOP + 1], seed[ROOM], left[ROOM], right[ROOM], out[1][MOST];
-    const mb_family family = {TOP, 1, columns(out, TOP, 0, 0, 0, 1), {0}, 0, 0};
+    const mb_family family = {TOP, 1, TOP, MB_OUTPUT, columns(out, TOP, 0, 0, 0, 1), {0}, 0, 0};
     double worst = 0;
     for (int i = 0; i < ROOM; i++) {
         left[i] = sin(i), right[i] = cos(i), scale[i % (TOP + 1)] = i % (TOP + 1) + 2;

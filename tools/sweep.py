@@ -18,7 +18,7 @@ import numpy as np
 
 import moshbrac as mb
 from moshbrac._api.diagnostics import family_columns
-from moshbrac._base.states import variables
+from moshbrac._base.indexing import variables
 
 import oracle
 

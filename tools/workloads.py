@@ -10,6 +10,7 @@ import numpy as np
 import moshbrac as mb
 
 EQUAL = mb.Transform.from_masses(1, 1, order="rel-cm")
+UNEQUAL = mb.Transform.from_masses(3, 1, order="rel-cm")
 METHODS = ("stable", "paper")
 
 
@@ -71,9 +72,9 @@ def blocks(nqmax, threads, L=None, transform=EQUAL):
     return timed(lambda: deque(mb.blocks(nqmax, transform, **options), 0), size, repeats_for(size))
 
 
-def table(nqmax, threads):
+def table(nqmax, threads, transform=EQUAL, **options):
     size = size_of(nqmax)
-    return timed(lambda: mb.Table(nqmax, EQUAL, parity=1, threads=threads), size, repeats_for(size))
+    return timed(lambda: mb.Table(nqmax, transform, parity=1, threads=threads, **options), size, repeats_for(size))
 
 
 def allosbrac(nqmax, method, reuse):

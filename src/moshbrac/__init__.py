@@ -14,7 +14,7 @@ from moshbrac._api.block import block
 from moshbrac._api.bracket import bracket
 from moshbrac._api.sizes import count, states
 from moshbrac._api.stream import blocks
-from moshbrac._base.states import LIMIT
+from moshbrac._base.indexing import LIMIT
 from moshbrac._build import VERSION
 from moshbrac._config import get_cython_include, get_include, show_config
 from moshbrac._fortran import allosbrac, osbrac, osbrac_cache_info

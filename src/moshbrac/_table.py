@@ -11,7 +11,7 @@ from moshbrac._base.checks import flag, quantum_number, thread_request
 from moshbrac._base.memory import Array, allocate
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.spec import Part, Spec
-from moshbrac._base.states import block_dim, block_start
+from moshbrac._base.indexing import block_dim, block_start
 from moshbrac._base.transform import Transform
 from moshbrac._base.types import AnyPath, Flag, Momenta, Real, Whole
 from moshbrac._storage.reader import map_table
@@ -28,7 +28,7 @@ class _CallSignature:
 
 
 class Table(TableMemory):
-    """All brackets up to some number of quanta, in 8 bytes each.
+    """All brackets up to some number of quanta, in 8 bytes each or fewer.
 
     ``table(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)`` looks brackets up, and broadcasts like
     `bracket`. A bracket that breaks a selection rule is exactly 0.0; an allowed one outside the
@@ -50,6 +50,9 @@ class Table(TableMemory):
         As for `block`.
     progress : bool, optional
         Show a progress bar; needs tqdm.
+    compact : bool, optional
+        Keep only the values that differ by more than a sign: about 2.3 bytes per bracket, and 1.2
+        at equal masses. It is also computed faster. `block` then returns copies.
 
     Raises
     ------
@@ -67,15 +70,16 @@ class Table(TableMemory):
         tol: Real = 1e-12,
         threads: Whole | None = None,
         progress: Flag = False,
+        compact: Flag = False,
     ) -> None:
-        spec = Spec.checked(nqmax, transform, L, parity, tol)
+        spec = Spec.checked(nqmax, transform, L, parity, tol, compact)
         requested, parts = thread_request(threads), spec.parts()
         size = sum([part.size for part in parts])
         bar = progress_bar(size, progress) if flag(progress, "progress") else None
         cells = allocate(
-            (size,),
+            (sum([part.stored for part in parts]),),
             f"Table({spec.nqmax})",
-            "stream it with blocks() or write_table(), or select fewer L",
+            ("" if spec.compact else "pass compact=True, ") + "stream it with blocks() or write_table(), or select fewer L",
         )
         cells.setflags(write=False)
         arrays, first = [], 0
@@ -95,7 +99,7 @@ class Table(TableMemory):
     __signature__ = _CallSignature()
 
     def _adopt(self, spec: Spec, parts: list[Part], arrays: list[Array]) -> None:
-        self._hold(spec.nqmax, parts, arrays)
+        self._hold(spec, parts, arrays)
         self._spec, self._parts, self._arrays = spec, parts, arrays
 
     @property
@@ -124,17 +128,22 @@ class Table(TableMemory):
         return self._spec.tol
 
     @property
+    def compact(self) -> bool:
+        """bool: Whether only the values that differ by more than a sign are kept."""
+        return self._spec.compact
+
+    @property
     def size(self) -> int:
-        """int: The number of brackets held."""
-        return sum(array.size for array in self._arrays)
+        """int: The number of brackets served."""
+        return sum(part.size for part in self._parts)
 
     @property
     def nbytes(self) -> int:
         """int: The bytes that the brackets take."""
-        return 8 * self.size
+        return sum(array.nbytes for array in self._arrays)
 
     def block(self, nq: Whole, L: Whole) -> Array:
-        """Return one block as a read-only view, which stays valid when the table is gone.
+        """Return one block, read-only: a view that outlives the table, or a compact table's copy.
 
         Parameters
         ----------
@@ -157,6 +166,11 @@ class Table(TableMemory):
             return np.frombuffer(b"").reshape(0, 0)
         for part, array in zip(self._parts, self._arrays, strict=True):
             if part.L == L and nq <= part.top and (part.top - nq) % 2 == 0:
+                if self.compact:
+                    matrix = allocate((dim, dim), f"block({nq}, {L})", "look brackets up instead")
+                    self._expand(nq, L, matrix)
+                    matrix.setflags(write=False)
+                    return matrix
                 first = block_start(nq, L)
                 return array[first : first + dim * dim].reshape(dim, dim)
         raise ValueError(f"the block nq = {nq}, L = {L} is outside {self!r}")
@@ -201,10 +215,13 @@ class Table(TableMemory):
         return table
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self._spec._asdict(), "arrays": self._arrays}
+        state = {**self._spec._asdict(), "arrays": self._arrays}
+        if not self.compact:
+            del state["compact"]  # so that plain tables stay as release 0.1.0 wrote them
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        spec = Spec.checked(*(state[key] for key in ("nqmax", "transform", "L", "parity", "tol")))
+        spec = Spec.checked(**{key: value for key, value in state.items() if key in Spec._fields})
         parts = spec.parts()
         arrays = [
             np.require(array, np.float64, ["C", "A", "E"]).view() for array in state["arrays"]
@@ -219,8 +236,9 @@ class Table(TableMemory):
         return _blank, (type(self),), self.__getstate__()
 
     def __repr__(self) -> str:
-        nqmax, L, parity, transform, tol = self._spec
-        return f"Table({nqmax}, {transform}, L={L}, parity={parity}, tol={tol})"
+        nqmax, L, parity, transform, tol, compact = self._spec
+        layout = ", compact=True" if compact else ""
+        return f"Table({nqmax}, {transform}, L={L}, parity={parity}, tol={tol}{layout})"
 
 
 def _blank(cls: type[Table]) -> Table:

@@ -16,6 +16,8 @@ cdef enum:
     STATUS_BAD_POINTER = -5
     STATUS_NOT_FINITE = -6
     STATUS_NO_MEMORY = -7
+    STATUS_NOT_HELD = -8
+    STATUS_COMPACT = -9
 
 # A status in words. The string is static.
 cdef const char *status_message(int status) noexcept nogil
@@ -70,8 +72,19 @@ cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, do
 cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
                          int n2, int l2, int L) noexcept nogil
 
-# One block's matrix, valid as long as the table; NULL if it has no states or is not held.
+# One block's matrix, valid as long as the table; NULL if it has no states, is not held, or the
+# table is compact. `table_block_status` says which.
 cdef const double *table_block(const void *table, int nq, int L) noexcept nogil
 
 # Frees a table from `table_create`. Does nothing for NULL or a Python Table's handle.
 cdef void table_free(void *table) noexcept nogil
+
+# Like `table_create`, but keeps about a quarter of the values, and an eighth at equal masses.
+cdef void *table_create_compact(int nqmax, int lmin, int lmax, int parity, double co, double si,
+                                double tol, int threads, int *status) noexcept nogil
+
+# STATUS_OK if `table_block` lends this block, and otherwise the reason.
+cdef int table_block_status(const void *table, int nq, int L) noexcept nogil
+
+# Writes a block of any table as block_dim(nq, L)^2 brackets. Returns a status.
+cdef int table_expand_block(const void *table, int nq, int L, double *out) noexcept nogil

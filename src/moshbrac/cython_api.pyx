@@ -6,21 +6,23 @@ from libc.stdlib cimport malloc
 
 from moshbrac._api.apply cimport transform_vectors
 from moshbrac._api.block cimport compute_block
+from moshbrac._api.block_index cimport (
+    BlockIndex, expand_block, fill_blocks, find_block, find_bracket, free_index, new_index,
+    place_part,
+)
 from moshbrac._api.column_cache cimport cached_bracket, oriented
 from moshbrac._api.fortran_arrays cimport stable_allosbrac, stable_osbrac
-from moshbrac._api.table_memory cimport (
-    BlockIndex, fill_blocks, find_block, find_bracket, free_index, new_index, place_part,
-)
 from moshbrac._base.checks cimport (
-    BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, FORBIDDEN, NO_MEMORY, OK, are_bytes,
-    check_entry, check_family, check_momenta, default_tolerance, describe, is_buffer, is_parity,
-    is_quantum, is_state, is_tolerance, normalise,
+    BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, COMPACT, FORBIDDEN, NO_MEMORY, NOT_HELD, OK,
+    are_bytes, check_entry, check_family, check_momenta, default_tolerance, describe, is_buffer,
+    is_parity, is_quantum, is_state, is_tolerance, normalise,
 )
 from moshbrac._base.limits cimport fits
+from moshbrac._base.packing cimport PLAIN, stored_size
 from moshbrac._base.platform cimport prefer_huge_pages
 from moshbrac._base.states cimport (
     Entry, State, couples, dimension, index_of, is_allowed, level_of, list_states, part_size,
-    part_top, quanta_of,
+    part_top, phase, quanta_of,
 )
 from moshbrac._base.threads cimport StopCheck, stop_on_error, useful_workers
 from moshbrac._engine.recursion cimport Part, packed_part
@@ -136,42 +138,39 @@ cdef int allosbrac(int nqmax, int lmin, int lmax, double co, double si, double *
             or stable_allosbrac(nqmax, lmin, lmax, co, si, out, False, 1, &stop))
 
 
-cdef long long lay_out(BlockIndex* index, int lmin, int lmax, int parity) noexcept nogil:
-    # Returns the number of brackets, and places the parts once the index owns memory.
-    cdef long long size = 0
-    cdef int L, odd, nq
+cdef int fill_table(BlockIndex* index, int lmin, int lmax, int parity, double co, double si,
+                    double tol, int threads) noexcept nogil:
+    cdef long long size = 0, stored = 0
+    cdef int L, odd, nq, status = OK
+    cdef StopCheck stop = stop_on_error()
     for L in range(lmin, lmax + 1):
         for odd in range(2):
             nq = part_top(index.side - 1, L, odd, parity)
-            if index.owned != NULL:
-                place_part(index, nq, L, index.owned + size)
-            size += part_size(nq, L)
-    return size
-
-
-cdef int fill_table(BlockIndex* index, int lmin, int lmax, int parity, double co, double si,
-                    double tol, int threads) noexcept nogil:
-    cdef long long size = lay_out(index, lmin, lmax, parity)
-    cdef StopCheck stop = stop_on_error()
-    if fits(8.0 * size):
-        index.owned = <double*>malloc(8 * size + 1)
+            size, stored = size + part_size(nq, L), stored + stored_size(nq, L, index.packing)
+    if fits(8.0 * stored):
+        index.owned = <double*>malloc(8 * stored + 1)
     if index.owned == NULL:
         return NO_MEMORY
-    if size >= 1 << 19:
-        prefer_huge_pages(index.owned, 8 * size)
-    lay_out(index, lmin, lmax, parity)
-    return fill_blocks(index, lmin, lmax, co, si, tol, useful_workers(min(threads, 1024), size,
-                                                                      False), &stop)
+    if stored >= 1 << 19:
+        prefer_huge_pages(index.owned, 8 * stored)
+    stored = 0
+    for L in range(lmin, lmax + 1):
+        for odd in range(2):
+            nq = part_top(index.side - 1, L, odd, parity)
+            status = status or place_part(index, nq, L, index.owned + stored)
+            stored += stored_size(nq, L, index.packing)
+    return status or fill_blocks(index, lmin, lmax, co, si, tol,
+                                 useful_workers(min(threads, 1024), size, False), &stop)
 
 
-cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, double si, double tol,
-                        int threads, int *status) noexcept nogil:
+cdef void *new_table(bint compact, int nqmax, int lmin, int lmax, int parity, double co, double si,
+                     double tol, int threads, int *status) noexcept nogil:
     cdef BlockIndex* index = NULL
     cdef int outcome = (check_momenta(nqmax, lmin, lmax) or normalise(&co, &si)
                         or (OK if is_parity(parity) and threads >= 1 else BAD_RANGE)
                         or (OK if is_tolerance(tol) else BAD_TOLERANCE))
     if outcome == OK:
-        index = new_index(nqmax)
+        index = new_index(nqmax, compact, co, si)
         outcome = (NO_MEMORY if index == NULL
                    else fill_table(index, lmin, lmax, parity, co, si, tol, threads))
     if status != NULL:
@@ -182,6 +181,16 @@ cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, do
     return index
 
 
+cdef void *table_create(int nqmax, int lmin, int lmax, int parity, double co, double si, double tol,
+                        int threads, int *status) noexcept nogil:
+    return new_table(False, nqmax, lmin, lmax, parity, co, si, tol, threads, status)
+
+
+cdef void *table_create_compact(int nqmax, int lmin, int lmax, int parity, double co, double si,
+                                double tol, int threads, int *status) noexcept nogil:
+    return new_table(True, nqmax, lmin, lmax, parity, co, si, tol, threads, status)
+
+
 cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
                          int n2, int l2, int L) noexcept nogil:
     cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
@@ -189,14 +198,36 @@ cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, 
         return NAN
     if not is_allowed(&entry):
         return 0 if check_entry(&entry) == FORBIDDEN else NAN
-    cdef const double* place = find_bracket(<const BlockIndex*>table, &entry)
-    return NAN if place == NULL else place[0]
+    cdef int power
+    cdef const double* place = find_bracket(<const BlockIndex*>table, &entry, &power)
+    return NAN if place == NULL else phase(power) * place[0]
+
+
+cdef int table_block_status(const void *table, int nq, int L) noexcept nogil:
+    if table == NULL:
+        return BAD_POINTER
+    if block_dim(nq, L) < 0:
+        return BAD_QUANTA
+    if find_block(<const BlockIndex*>table, nq, L) == NULL:
+        return NOT_HELD
+    return OK if (<const BlockIndex*>table).packing == PLAIN else COMPACT
 
 
 cdef const double *table_block(const void *table, int nq, int L) noexcept nogil:
-    if table == NULL or block_dim(nq, L) <= 0:
+    if table_block_status(table, nq, L) != OK:
         return NULL
-    return find_block(<const BlockIndex*>table, nq, L)
+    return find_block(<const BlockIndex*>table, nq, L).data
+
+
+cdef int table_expand_block(const void *table, int nq, int L, double *out) noexcept nogil:
+    cdef int status = table_block_status(table, nq, L)
+    cdef StopCheck stop = stop_on_error()
+    if status == NOT_HELD and dimension(nq, L) == 0:
+        return OK
+    if status != OK and status != COMPACT:
+        return status
+    return (expand_block(<const BlockIndex*>table, nq, L, out, &stop) if is_buffer(out)
+            else BAD_POINTER)
 
 
 cdef void table_free(void *table) noexcept nogil:

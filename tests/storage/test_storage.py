@@ -118,7 +118,8 @@ def edit_manifest(directory, **fields):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"version": 2}, "version 2, newer"),
+        ({"version": 3}, "version 3, newer"),
+        ({"version": 2}, "'equal_masses'"),
         ({"version": 0}, "'version'"),
         ({"format": "other"}, "not the manifest"),
         ({"cos": -0.6}, "'sha256'"),

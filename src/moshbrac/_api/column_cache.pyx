@@ -8,7 +8,6 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
-from moshbrac._base.buffers cimport reserve
 from moshbrac._base.checks cimport NO_MEMORY, OK, least_tolerance
 from moshbrac._base.platform cimport (
     Callback, Slot, prefer_huge_pages, slot_get, slot_open, slot_put, slot_take,
@@ -20,10 +19,10 @@ from moshbrac._base.states cimport (
 from moshbrac._engine.error_estimate cimport RestartPlan, make_plan
 from moshbrac._engine.layout cimport packed_columns, run_of, unmirrored_family
 from moshbrac._engine.recursion cimport (
-    Engine, Part, compute_family, packed_part, prepare_engine, release_engine,
+    Engine, Part, compute_family, level_scratch, packed_part, prepare_engine, release_engine,
 )
 from moshbrac._engine.rotation cimport rotate_columns, set_rotation
-from moshbrac._engine.simd cimport Family
+from moshbrac._engine.simd cimport SCRATCH, Family
 
 cdef enum:
     BUDGET = 48 << 20  # bytes; the miss that passes it may add one family
@@ -185,6 +184,7 @@ cdef int keep_level(void* context, const Family* family, int n) noexcept nogil:
 cdef int keep_family(Cache* cache, const Part* part, int m, int n, StopCheck* stop) noexcept nogil:
     cdef int top = level_of(part.nq, part.L)
     cdef Family family = unmirrored_family(packed_columns(NULL, top, part.pitch), top, m)
+    family.storage = SCRATCH
     return (prepare_engine(&cache.engine, part)
             or compute_family(&cache.engine, n, &family, keep_level, cache, stop))
 
@@ -192,7 +192,7 @@ cdef int keep_family(Cache* cache, const Part* part, int m, int n, StopCheck* st
 cdef int keep_rotated(Cache* cache, int angle, const Part* part, int m, int n1, int n,
                       StopCheck* stop) noexcept nogil:
     cdef int level = level_of(part.nq, part.L)
-    cdef double* scratch = reserve(&cache.engine.levels, dimension(part.nq, part.L))
+    cdef double* scratch = level_scratch(&cache.engine, dimension(part.nq, part.L))
     if scratch == NULL:
         return NO_MEMORY
     cdef Family family = unmirrored_family(packed_columns(scratch, level, part.pitch), level, m)

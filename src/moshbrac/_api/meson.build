@@ -1,15 +1,16 @@
 declarations += files(
   'apply.pxd',
   'block.pxd',
+  'block_index.pxd',
   'broadcasting.pxd',
   'column_cache.pxd',
   'fortran_arrays.pxd',
-  'table_memory.pxd',
 )
 translated = custom_target(
   input: [
     'apply.pyx',
     'block.pyx',
+    'block_index.pyx',
     'block_recursion.pyx',
     'bracket.pyx',
     'broadcasting.pyx',
@@ -21,6 +22,7 @@ translated = custom_target(
   output: [
     'apply.c',
     'block.c',
+    'block_index.c',
     'block_recursion.c',
     'bracket.c',
     'broadcasting.c',

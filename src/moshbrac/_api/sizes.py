@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from moshbrac._base.checks import quantum_number
 from moshbrac._base.spec import selection
-from moshbrac._base.states import block_states, parts
+from moshbrac._base.indexing import block_states, parts
 from moshbrac._base.types import Momenta, Whole
 
 
@@ -43,6 +43,6 @@ def count(nqmax: Whole, *, L: Momenta = None, parity: Whole | None = None) -> in
     Returns
     -------
     int
-        The number of brackets. A table takes 8 bytes for each.
+        The number of brackets. A plain table takes 8 bytes for each.
     """
-    return sum([size for _, _, size in parts(*selection(nqmax, L, parity))])
+    return sum([size for _, _, size, _ in parts(*selection(nqmax, L, parity))])

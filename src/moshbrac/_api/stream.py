@@ -6,11 +6,12 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from moshbrac._api.block_recursion import BlockRecursion
+from moshbrac._api.table_memory import compute_bands
 from moshbrac._base.checks import flag, thread_request
 from moshbrac._base.memory import Array, allocate, require, slices
 from moshbrac._base.progress import Advance, progress_bar
 from moshbrac._base.spec import Spec
-from moshbrac._base.states import band, block_dim, block_start, part_quanta
+from moshbrac._base.indexing import band_spans, row_range, block_dim, block_start, part_quanta
 from moshbrac._base.transform import Transform
 from moshbrac._base.types import Flag, Momenta, Real, Whole
 
@@ -19,8 +20,8 @@ Blocks = Iterator[tuple[int, int, Array]]
 _ADVICE = "write_table() streams in smaller pieces, and apply() needs no matrix"
 
 
-def _band_size(nq: int, L: int, first_m: int, last_m: int) -> int:
-    first, end = band(nq, L, first_m, last_m)
+def _rows_size(nq: int, L: int, first_m: int, last_m: int) -> int:
+    first, end = row_range(nq, L, first_m, last_m)
     return (end - first) * block_dim(nq, L)
 
 
@@ -31,21 +32,41 @@ def _levels(
     recursion.begin(top, L, first_m, last_m)
     for nq in part_quanta(top, L)[first_m:]:
         turn = (top - nq) // 2 % 2
-        rows = buffers[turn][: _band_size(nq, L, first_m, last_m)]
+        rows = buffers[turn][: _rows_size(nq, L, first_m, last_m)]
         recursion.step(nq, buffers[1 - turn], rows)
         yield nq, rows
 
 
 def pieces(spec: Spec, L: int, top: int, threads: int) -> Iterator[tuple[int, Array]]:
     """Yield one part as (offset, values), each the rows of one M of one block and only lent."""
-    size = _band_size(top, L, 0, 0)
     what, advice = f"writing L = {L} at {top} quanta", "apply() needs no matrix"
+    return (_compact_pieces if spec.compact else _plain_pieces)(spec, L, top, threads, what, advice)
+
+
+def _plain_pieces(
+    spec: Spec, L: int, top: int, threads: int, what: str, advice: str
+) -> Iterator[tuple[int, Array]]:
+    size = _rows_size(top, L, 0, 0)
     require(16 * size, what, advice)
     buffers = [allocate((size,), what, advice) for _ in range(2)]
     recursion = BlockRecursion(spec.transform, spec.tol, threads, size)
     for m in range(len(part_quanta(top, L))):
         for nq, rows in _levels(recursion, L, top, m, m, buffers):
-            yield block_start(nq, L) + band(nq, L, m, m)[0] * block_dim(nq, L), rows
+            yield block_start(nq, L) + row_range(nq, L, m, m)[0] * block_dim(nq, L), rows
+
+
+def _compact_pieces(
+    spec: Spec, L: int, top: int, threads: int, what: str, advice: str
+) -> Iterator[tuple[int, Array]]:
+    bands = [band_spans(top, L, m, spec.packing()) for m in range(len(part_quanta(top, L)))]
+    sizes = [sum(size for _, size in spans) for spans in bands]
+    buffer = allocate((max(sizes),), what, advice)
+    for m, spans in enumerate(bands):
+        values = buffer[: sizes[m]]
+        compute_bands(top, L, m, spec.transform, spec.tol, threads, values)
+        for start, size in spans:
+            yield start, values[:size]
+            values = values[size:]
 
 
 def blocks(

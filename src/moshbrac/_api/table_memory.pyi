@@ -3,15 +3,18 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from moshbrac._base.spec import Part
+from moshbrac._base.spec import Part, Spec
 from moshbrac._base.transform import Transform
 from moshbrac._base.types import Scalar
 
+def compute_bands(top: int, L: int, m: int, transform: Transform, tol: float, threads: int, values: NDArray[np.float64]) -> None: ...
+
 class TableMemory:
-    def _hold(self, nqmax: int, parts: list[Part], arrays: list[NDArray[np.float64]]) -> None: ...
+    def _hold(self, spec: Spec, parts: list[Part], arrays: list[NDArray[np.float64]]) -> None: ...
     def _fill(
         self, lmin: int, lmax: int, transform: Transform, tol: float, threads: int, size: float
     ) -> None: ...
+    def _expand(self, nq: int, L: int, matrix: NDArray[np.float64]) -> None: ...
     @property
     def handle(self) -> int: ...
     @overload

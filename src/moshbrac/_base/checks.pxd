@@ -17,8 +17,9 @@ cdef enum:
     NOT_FINITE = -6
     NO_MEMORY = -7
     NOT_HELD = -8
-    INTERRUPTED = -9  # a Python exception is set
-    FORBIDDEN = 1     # no error: the bracket is zero by a selection rule
+    COMPACT = -9
+    INTERRUPTED = -99  # a Python exception is set
+    FORBIDDEN = 1      # no error: the bracket is zero by a selection rule
 
 
 cdef inline double default_tolerance() noexcept nogil:

@@ -27,6 +27,10 @@ cdef const char* describe(int status) noexcept nogil:
         return "x must be finite, and small enough for the result to be"
     if status == NO_MEMORY:
         return "not enough memory; ask for fewer quanta or values of L at a time"
+    if status == NOT_HELD:
+        return "the block has no states, or is outside the table's nqmax, L or parity"
+    if status == COMPACT:
+        return "a compact table has no dense block to lend; table_expand_block writes one"
     return "unknown status"
 
 

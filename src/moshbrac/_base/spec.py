@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moshbrac._base.checks import quantum_number, tolerance, whole_number
-from moshbrac._base.states import parts
+from moshbrac._base.checks import flag, quantum_number, tolerance, whole_number
+from moshbrac._base.indexing import parts, table_packing
 from moshbrac._base.transform import Transform, as_transform
 
 
@@ -39,24 +39,29 @@ class Part(NamedTuple):
 
 
 class Spec(NamedTuple):
-    """Which brackets a table holds, and how accurately."""
+    """Which brackets a table holds, how accurately, and in which layout."""
 
     nqmax: int
     L: tuple[int, ...] | None
     parity: int | None
     transform: Transform
     tol: float
+    compact: bool = False
 
     @classmethod
     def checked(
-        cls, nqmax: object, transform: object, L: object, parity: object, tol: object
+        cls, nqmax: object, transform: object, L: object, parity: object, tol: object, compact: object = False
     ) -> "Spec":
         """Validate a user's arguments."""
-        return cls(*selection(nqmax, L, parity), as_transform(transform), tolerance(tol))
+        return cls(*selection(nqmax, L, parity), as_transform(transform), tolerance(tol), flag(compact, "compact"))
+
+    def packing(self) -> int:
+        """Return 0 for a plain table, 1 if a quarter is kept, and 2 for an eighth."""
+        return table_packing(self.compact, self.transform.cos, self.transform.sin)
 
     def parts(self) -> list[Part]:
         """List the parts that have states."""
-        return [Part(*part, part[2]) for part in parts(self.nqmax, self.L, self.parity)]
+        return list(map(Part._make, parts(self.nqmax, self.L, self.parity, self.packing())))
 
     def size(self) -> int:
         """Count the brackets."""

@@ -103,6 +103,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_selection(table)
     table.add_argument("--tol", type=real, default=1e-12, help="absolute error (default: 1e-12)")
     table.add_argument("--threads", type=whole, help="(default: one per CPU)")
+    table.add_argument("--compact", action="store_true", help="keep a quarter or an eighth")
     target = table.add_mutually_exclusive_group()
     target.add_argument("-o", "--output", metavar="DIR", help="store the table, or resume doing so")
     target.add_argument("--csv", nargs="?", const="-", metavar="FILE", help="- is standard output")

@@ -10,6 +10,7 @@ import numpy as np
 import moshbrac as mb
 from moshbrac._api.stream import Blocks
 from moshbrac._base.cpus import default_threads
+from moshbrac._base.indexing import part_quanta, parts
 from moshbrac._base.memory import format_bytes
 from moshbrac._cli.csv import write_csv
 from moshbrac._cli.grammar import selection_of, transform_of
@@ -18,8 +19,11 @@ from moshbrac._engine import simd
 from moshbrac._storage.files import as_path, output_file
 
 
-def _time_and_check(matrices: Blocks, transform: mb.Transform, tol: float) -> int:
-    """Drain the blocks. One column of each is compared, off the clock, with the rotation's."""
+def _time_and_check(matrices: Blocks, transform: mb.Transform, tol: float, measured: float | None) -> int:
+    """Drain and time the blocks, unless their time is `measured`.
+
+    One column of each is compared, off the clock, with the rotation's.
+    """
     seconds, errors, size = 0.0, [0.0], 0
     rng = np.random.default_rng(0)
     start = time.perf_counter()
@@ -30,6 +34,7 @@ def _time_and_check(matrices: Blocks, transform: mb.Transform, tol: float) -> in
         errors.append(np.abs(mb.apply(nq, L, transform, unit, threads=1) - matrix[column]).max())
         size += matrix.size
         start = time.perf_counter()
+    seconds = measured or seconds
     error = float(np.max(errors))
     field("brackets", f"{size:,} in {len(errors) - 1} blocks")
     field("time", f"{seconds:.3f} s ({seconds / size * 1e9:.2f} ns per bracket)")
@@ -37,6 +42,12 @@ def _time_and_check(matrices: Blocks, transform: mb.Transform, tol: float) -> in
     verdict = "ok" if error <= tol else "FAILED"
     field("accuracy", f"{verdict}: one column per block is within {error:.1e} of a second method")
     return int(verdict != "ok")
+
+
+def _blocks_of(table: mb.Table) -> Blocks:
+    for L, top, *_ in parts(table.nqmax, table.L, table.parity):
+        for nq in part_quanta(top, L):
+            yield nq, L, table.block(nq, L)
 
 
 def _csv(matrices: Blocks, target: str, overwrite: bool) -> None:
@@ -63,14 +74,22 @@ def run(args: Namespace) -> int:
     )
     if args.output is not None:
         start = time.perf_counter()
-        mb.write_table(args.output, args.nqmax, transform, overwrite=args.overwrite, **options)
-        field("brackets", f"{size:,} ({format_bytes(8 * size)}) in {args.output}")
-        field("time", f"{time.perf_counter() - start:.3f} s")
+        mb.write_table(args.output, args.nqmax, transform, overwrite=args.overwrite, compact=args.compact, **options)
+        seconds, stored = time.perf_counter() - start, mb.Table.load(args.output).nbytes
+        field("brackets", f"{size:,} ({format_bytes(stored)}) in {args.output}")
+        field("time", f"{seconds:.3f} s")
         return 0
-    matrices = mb.blocks(args.nqmax, transform, copy=False, **options)
+    if args.compact:
+        start = time.perf_counter()
+        table = mb.Table(args.nqmax, transform, compact=True, **options)
+        seconds, matrices = time.perf_counter() - start, _blocks_of(table)
+    else:
+        seconds, matrices = None, mb.blocks(args.nqmax, transform, copy=False, **options)
     if args.csv is not None:
         _csv(matrices, args.csv, args.overwrite)
         return 0
-    status = _time_and_check(matrices, transform, args.tol)
+    status = _time_and_check(matrices, transform, args.tol, seconds)
+    if args.compact:
+        field("memory", format_bytes(table.nbytes))
     field("threads", int(args.threads or 0) or default_threads())
     return status

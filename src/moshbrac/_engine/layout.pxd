@@ -3,7 +3,7 @@
 from moshbrac._base.states cimport (
     epsilon_of, l2_of, level_of, level_size, phase, position, width_of,
 )
-from moshbrac._engine.simd cimport Columns, Family
+from moshbrac._engine.simd cimport OUTPUT, Columns, Family
 
 
 cdef inline Columns packed_columns(double* data, int level, int width) noexcept nogil:
@@ -23,7 +23,7 @@ cdef inline Columns block_columns(double* rows, int first_m, int level, int widt
 
 
 cdef inline Family unmirrored_family(Columns columns, int level, int m) noexcept nogil:
-    return Family(level=level, count=level - m + 1, columns=columns,
+    return Family(level=level, count=level - m + 1, last_run=level, storage=OUTPUT, columns=columns,
                   mirror=Columns(data=NULL, column=0, run=0, shrink=0), mirror_sign=0, fold_sign=0)
 
 

@@ -1,6 +1,7 @@
 """The two-parent recursion, which takes a family from one level to the next."""
 
 from libc.stdlib cimport calloc, free
+from libc.string cimport memset
 
 from moshbrac._base.buffers cimport release, reserve
 from moshbrac._base.checks cimport NO_MEMORY, OK
@@ -10,7 +11,7 @@ from moshbrac._engine.coefficients cimport Radial, build_coefficients, radial
 from moshbrac._engine.error_estimate cimport make_plan, restarts_at
 from moshbrac._engine.layout cimport packed_columns, unmirrored_family
 from moshbrac._engine.rotation cimport release_rotation, rotate_columns, set_rotation
-from moshbrac._engine.simd cimport loops
+from moshbrac._engine.simd cimport HALF_SCRATCH, MAX_LANES, OUTPUT, SCRATCH, loops
 from moshbrac._engine.starting_columns cimport Angle, angle_of, build_start_tables, start_column
 
 
@@ -83,22 +84,37 @@ cdef int compute_level(Engine* engine, int n, const Columns* parents, const Fami
     return count_work(stop, family.count * level_size(family.level, part.pitch))
 
 
+cdef double* level_scratch(Engine* engine, Py_ssize_t count) noexcept nogil:
+    # Steps read cells that they have not written, so new memory is cleared.
+    cdef bint is_new = engine.levels.allocation == NULL or count > engine.levels.capacity
+    cdef double* cells = reserve(&engine.levels, count)
+    if cells != NULL and is_new:
+        memset(cells, 0, count * sizeof(double))
+    return cells
+
+
 cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit, void* context,
                         StopCheck* stop) noexcept nogil:
     # One level of a family from nothing. The lower levels pass through scratch memory, and so
-    # does this one if its data is NULL. `visit` may be NULL.
+    # does this one unless its storage is OUTPUT. Each level is computed only as far as the last
+    # run needs it. `visit` may be NULL.
     cdef int m = family.level + 1 - family.count, width = engine.part.pitch, level, status = OK
-    cdef int last_in_scratch = family.level - (family.columns.data != NULL)
+    cdef int last_in_scratch = family.level - (family.storage == OUTPUT)
     cdef Py_ssize_t size = (last_in_scratch - m + 1) * level_size(last_in_scratch, width)
-    cdef double* scratch = reserve(&engine.levels, 2 * size)
+    cdef Py_ssize_t margin = 2 * width + 2 * MAX_LANES
+    cdef double* scratch = level_scratch(engine, 2 * size + 2 * margin)
     cdef Columns parents = family.columns
     cdef Family current
     cdef RestartPlan plan
     if scratch == NULL:
         return NO_MEMORY
     for level in range(m, family.level + 1):
-        current = family[0] if level > last_in_scratch else unmirrored_family(
-            packed_columns(scratch + (level & 1) * size, level, width), level, m)
+        current = family[0]
+        if level <= last_in_scratch:
+            current = unmirrored_family(
+                packed_columns(scratch + margin + (level & 1) * size, level, width), level, m)
+            current.storage = SCRATCH if family.storage == SCRATCH else HALF_SCRATCH
+            current.last_run = min(level, family.last_run + family.level - level)
         status = compute_level(engine, n, &parents, &current, &plan, stop)
         if status == OK and visit != NULL:
             status = visit(context, &current, n)

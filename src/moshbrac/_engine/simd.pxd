@@ -3,6 +3,9 @@
 cdef extern from "_engine/kernels/loops.h" nogil:
     enum:
         MAX_LANES "MB_MAX_LANES"
+        OUTPUT "MB_OUTPUT"
+        SCRATCH "MB_SCRATCH"
+        HALF_SCRATCH "MB_HALF_SCRATCH"
 
     ctypedef struct Columns "mb_columns":
         double* data
@@ -20,7 +23,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         double* sign
 
     ctypedef struct Family "mb_family":
-        int level, count
+        int level, count, last_run, storage
         Columns columns, mirror
         double mirror_sign, fold_sign
 

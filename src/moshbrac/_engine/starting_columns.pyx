@@ -5,6 +5,7 @@ from libc.string cimport memset
 
 from moshbrac._base.buffers cimport reserve
 from moshbrac._base.checks cimport NO_MEMORY, OK
+from moshbrac._base.packing cimport has_equal_masses
 from moshbrac._base.states cimport MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, phase, position
 from moshbrac._engine.coefficients cimport Radial, psi_numerator, radial, repeat_row
 from moshbrac._engine.simd cimport MAX_LANES, loops
@@ -12,7 +13,7 @@ from moshbrac._engine.simd cimport MAX_LANES, loops
 
 cdef Angle angle_of(double co, double si) noexcept nogil:
     cdef double square = co * co + si * si, sc = si * co / square
-    if abs(abs(co) - abs(si)) < 2e-16:  # cos(pi/4) and sin(pi/4) differ in the last bit
+    if has_equal_masses(co, si):
         sc = copysign(0.5, sc)
         return Angle(co=co, si=si, cc=0.5, ss=0.5, sc=sc, folded=True, scale=2 * sc)
     return Angle(co=co, si=si, cc=co * co / square, ss=si * si / square, sc=sc, folded=False,

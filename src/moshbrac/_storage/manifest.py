@@ -1,4 +1,4 @@
-"""The manifest of a stored table, format version 1. docs/storage.md describes it."""
+"""The manifest of a stored table. docs/storage.md describes it."""
 
 import hashlib
 import json
@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from moshbrac._base.spec import Part, Spec
-from moshbrac._base.states import part_quanta
+from moshbrac._base.indexing import part_quanta
 from moshbrac._base.transform import Transform
 
 NAME = "manifest.json"
 FORMAT = "moshbrac-table"
-VERSION = 1
+PLAIN_VERSION, COMPACT_VERSION = 1, 2
 HEADER_BYTES = 128  # of each .npy file
 
 
@@ -41,10 +41,10 @@ class Manifest(NamedTuple):
 
     def document(self) -> dict[str, Any]:
         """Return the JSON document."""
-        nqmax, momenta, parity, transform, tol = self.spec
+        nqmax, momenta, parity, transform, tol, compact = self.spec
         body = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": COMPACT_VERSION if compact else PLAIN_VERSION,
             "complete": not self.missing(),
             "nqmax": nqmax,
             "L": list(range(nqmax + 1) if momenta is None else momenta),
@@ -52,6 +52,7 @@ class Manifest(NamedTuple):
             "cos": transform.cos,
             "sin": transform.sin,
             "tol": tol,
+            **({"equal_masses": self.spec.packing() == 2} if compact else {}),
             "files": [
                 {
                     "name": name,
@@ -84,10 +85,10 @@ class Manifest(NamedTuple):
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise ValueError(f"{path} is not the manifest of a moshbrac table")
         version = document.get("version")
-        if isinstance(version, int) and version > VERSION:
+        if isinstance(version, int) and version > COMPACT_VERSION:
             raise ValueError(
-                f"{path} has format version {version}, newer than version {VERSION} that this "
-                "moshbrac reads; upgrade moshbrac"
+                f"{path} has format version {version}, newer than version {COMPACT_VERSION} "
+                "that this moshbrac reads; upgrade moshbrac"
             )
         try:
             return cls._parse(document)
@@ -100,7 +101,7 @@ class Manifest(NamedTuple):
     def _parse(cls, document: dict[str, Any]) -> "Manifest":
         transform = Transform(document["cos"], document["sin"])
         spec = Spec.checked(
-            document["nqmax"], transform, document["L"], document["parity"], document["tol"]
+            document["nqmax"], transform, document["L"], document["parity"], document["tol"], document["version"] == COMPACT_VERSION
         )
         checksums = {
             entry["name"]: entry["sha256"]

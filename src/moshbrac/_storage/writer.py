@@ -199,6 +199,7 @@ def write_table(
     progress: Flag = False,
     threads: Whole | None = None,
     overwrite: Flag = False,
+    compact: Flag = False,
 ) -> None:
     """Compute a table straight to disk, in little memory; `Table.load` opens it.
 
@@ -209,7 +210,7 @@ def write_table(
     ----------
     path : str or os.PathLike
         A new or empty directory, or one that holds this table, whole or in part.
-    nqmax, transform, L, parity, tol, progress
+    nqmax, transform, L, parity, tol, progress, compact
         As for `Table`.
     executor : concurrent.futures.Executor, optional
         Gets one task per file, the largest first. Its workers must see `path`.
@@ -227,7 +228,7 @@ def write_table(
     OSError
         If the disk is too small or fills up.
     """
-    spec, requested = Spec.checked(nqmax, transform, L, parity, tol), thread_request(threads)
+    spec, requested = Spec.checked(nqmax, transform, L, parity, tol, compact), thread_request(threads)
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "

@@ -19,7 +19,9 @@ enum {
     MOSHBRAC_STATUS_BAD_TOLERANCE = -4,
     MOSHBRAC_STATUS_BAD_POINTER = -5,
     MOSHBRAC_STATUS_NOT_FINITE = -6,
-    MOSHBRAC_STATUS_NO_MEMORY = -7
+    MOSHBRAC_STATUS_NO_MEMORY = -7,
+    MOSHBRAC_STATUS_NOT_HELD = -8,
+    MOSHBRAC_STATUS_COMPACT = -9
 };
 
 /* X(return type, name, parameters) */
@@ -43,7 +45,11 @@ enum {
     X(double, table_lookup, (const void *table, int n1p, int l1p, int n2p, int l2p, int n1,        \
                              int l1, int n2, int l2, int L))                                       \
     X(const double *, table_block, (const void *table, int nq, int L))                             \
-    X(void, table_free, (void *table))
+    X(void, table_free, (void *table))                                                             \
+    X(void *, table_create_compact, (int nqmax, int lmin, int lmax, int parity, double co,         \
+                                     double si, double tol, int threads, int *status))             \
+    X(int, table_block_status, (const void *table, int nq, int L))                                 \
+    X(int, table_expand_block, (const void *table, int nq, int L, double *out))
 
 #define MOSHBRAC_DECLARE(type, name, parameters) static type(*moshbrac_##name) parameters;
 MOSHBRAC_FUNCTIONS(MOSHBRAC_DECLARE)

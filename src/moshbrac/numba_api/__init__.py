@@ -15,13 +15,14 @@ from moshbrac.numba_api._functions import (
     block,
     block_dim,
     bracket,
+    expand_block,
     lookup,
     osbrac,
     state_index,
     states,
 )
 
-__all__ = ["apply", "block", "block_dim", "bracket", "lookup", "osbrac", "state_index", "states"]
+__all__ = ["apply", "block", "block_dim", "bracket", "expand_block", "lookup", "osbrac", "state_index", "states"]
 
 
 class _TableType(types.Type):

@@ -7,7 +7,7 @@ from llvmlite import binding
 from numba import njit, types
 from numba.extending import get_cython_function_address
 
-from moshbrac._base.states import LIMIT
+from moshbrac._base.indexing import LIMIT
 
 _INT, _REAL, _CELLS = types.intc, types.float64, types.CPointer(types.float64)
 
@@ -29,6 +29,7 @@ osbrac = _external("osbrac", _INT, *[_INT] * 4, _REAL, _REAL, _INT, _CELLS)
 table_lookup = _external("table_lookup", _REAL, types.voidptr, *[_INT] * 9)
 fill_states = _external("fill_states", _INT, _INT, _INT, types.CPointer(_INT))
 table_block = _external("table_block", types.voidptr, types.voidptr, _INT, _INT)
+table_expand_block = _external("table_expand_block", _INT, types.voidptr, _INT, _INT, _CELLS)
 
 
 @njit

@@ -219,3 +219,22 @@ def states(nq: int, L: int) -> NDArray[np.intp]:
     if c.fill_states(_q(nq), _q(L), out.ctypes):
         raise ValueError("states: nq and L must be whole numbers in 0..200")
     return out.astype(np.intp)
+
+
+@njit
+def expand_block(table: Table, nq: int, L: int, out: NDArray[np.float64]) -> None:
+    """Write one block of a table, compact or plain, into a buffer that can be reused.
+
+    Parameters
+    ----------
+    table : Table
+    nq, L : int
+        Total quanta and total orbital angular momentum.
+    out : numpy.ndarray
+        Contiguous float64 with at least ``block_dim(nq, L) ** 2`` cells; the first are written.
+    """
+    if out.size < max(block_dim(nq, L), 0) ** 2 or not out.flags.c_contiguous:
+        raise ValueError("expand_block: out must be C-contiguous, with block_dim(nq, L)^2 cells")
+    out[:0] = 0.0  # does not compile for a read-only array
+    if c.table_expand_block(handle_of(table), _q(nq), _q(L), out.ctypes):
+        raise ValueError("expand_block: nq or L is not in 0..200, or is outside the table")

@@ -83,9 +83,12 @@ def _table_block(table: Any, nq: Any, L: Any) -> Any:
     if dim < 0:
         raise ValueError("table.block: nq and L must be whole numbers in 0..200")
     address = c.table_block(handle_of(table), narrow(nq), narrow(L))
-    if dim and is_null(address):
+    if not is_null(address):
+        return view_of(table, address, dim)
+    matrix = np.empty((dim, dim))
+    if c.table_expand_block(handle_of(table), narrow(nq), narrow(L), matrix.ctypes):
         raise ValueError("table.block: this nq and L are outside the table")
-    return view_of(table, address, dim)
+    return matrix
 
 
 overload_method(TABLE, "block")(

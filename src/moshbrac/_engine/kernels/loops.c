@@ -70,13 +70,13 @@ INLINE void put(double *p, mask lanes, vec x, int whole)
 }
 
 /* Stores to so many places miss the caches one at a time, unless the next run is asked for now. */
-INLINE void emit(const destination *out, vec x, int folded, int whole)
+INLINE void emit(const destination *out, vec x, int folded, int whole, int far)
 {
     if (folded) {
-        prefetch_far(out->cell + out->back + out->gap);
+        if (far) prefetch_far(out->cell + out->back + out->gap);
         put(out->cell + out->back, out->back_lanes, mul(reverse(x), out->fold_sign), whole);
     }
-    prefetch_far(out->cell + out->gap);
+    if (far) prefetch_far(out->cell + out->gap);
     put(out->cell, out->lanes, x, whole);
 }
 
@@ -96,7 +96,7 @@ static void start(const mb_coefficients *coeffs, const mb_family *family, const 
             const destination out = make_destination(&t, j, states);
             /* The huge factor meets the tiny ones one at a time, so nothing underflows early. */
             const vec x = mul(mul(factor, load(left + j)), load(right + j));
-            emit(&out, mul(x, load(seed + phase)), folded, is_whole(out.lanes));
+            emit(&out, mul(x, load(seed + phase)), folded, is_whole(out.lanes), 1);
             phase = next_phase(phase, advance, pitch);
         }
         seed += coeffs->period;
@@ -109,8 +109,8 @@ static void start(const mb_coefficients *coeffs, const mb_family *family, const 
 
 /* A term with no source state has coefficient zero, but its cell is still read. How safely:
  * PLAIN inside a packed column, FILTERED where the cell may hold NaN, GUARDED where it may lie
- * outside the array or in another thread's column. */
-enum { PLAIN, FILTERED, GUARDED };
+ * outside the array or in another thread's column. SCRATCH is PLAIN without prefetching. */
+enum { PLAIN, FILTERED, GUARDED, SCRATCH };
 
 /* One of the six terms of T1 and T2, for one vector of rows. */
 typedef struct {
@@ -124,16 +124,22 @@ INLINE coupling couple(vec factor)
     return c;
 }
 
+INLINE vec source_of(coupling c, const double *p, int care)
+{
+    if (care == FILTERED) return load_filtered(p, c.lanes);
+    return care == GUARDED ? load_guarded(p, c.lanes) : load(p);
+}
+
 INLINE vec times(coupling c, const double *p, int care)
 {
     if (care == FILTERED) return mul_filtered(c.factor, p, c.lanes);
-    return mul(c.factor, care == PLAIN ? load(p) : load_guarded(p, c.lanes));
+    return mul(c.factor, source_of(c, p, care));
 }
 
 INLINE vec add_times(vec sum, coupling c, const double *p, int care)
 {
     if (care == FILTERED) return madd_filtered(c.factor, p, c.lanes, sum);
-    return madd(c.factor, care == PLAIN ? load(p) : load_guarded(p, c.lanes), sum);
+    return madd(c.factor, source_of(c, p, care), sum);
 }
 
 /* One run of a group of columns, and all that the loop over its rows needs. */
@@ -143,12 +149,13 @@ typedef struct {
     ptrdiff_t parent_stride, child_stride, pitch, states, period, advance, below, above;
     int count;   /* parents */
     int closing; /* whether the last parent is the family's last */
+    ptrdiff_t reversed; /* with a fold, how many of the computed cells are also stored reversed */
     double cc, ss;
 } job;
 
 typedef struct {
     coupling p1, p2, below, above, up, down;
-    vec cc, ss;
+    vec cc_p1, ss_p1, cc_p2, ss_p2;
 } operators;
 
 /* Returns carry + T2 parent, and leaves T1 parent in carry. With equal masses both are doubled. */
@@ -160,38 +167,39 @@ INLINE vec apply_operators(const operators *op, const job *run, const double *pa
     x = add_times(x, op->up, before + 1, care);
     x = add_times(x, op->down, parent - 1, care);
     x = add_times(x, op->below, parent + run->below, care);
-    const vec p1 = times(op->p1, before, care);
     vec child;
     if (folded) {
-        const vec both = add_times(p1, op->p2, parent, care);
+        const vec both = add_times(times(op->p1, before, care), op->p2, parent, care);
         child = add(*carry, both);
         *carry = add(both, x);
     } else {
-        const vec p2 = times(op->p2, parent, care);
-        child = madd(op->ss, p1, madd(op->cc, p2, *carry));
-        *carry = madd(op->cc, p1, madd(op->ss, p2, x));
+        const vec less_n1 = source_of(op->p1, before, care), less_n2 = source_of(op->p2, parent, care);
+        child = madd(op->ss_p1, less_n1, madd(op->cc_p2, less_n2, *carry));
+        *carry = madd(op->cc_p1, less_n1, madd(op->ss_p2, less_n2, x));
     }
     return sub(child, x);
 }
 
 INLINE void step_rows(const operators *op, const job *run, const double *parent, destination out,
-                      int care, int folded, int whole)
+                      int care, int folded, int reversed, int whole)
 {
     const double *weight = run->weights, *const end = weight + run->count;
     vec carry = splat(0);
     do {
-        if (care != FILTERED) {
+        if (care == PLAIN || care == GUARDED) {
             /* Packed blocks stream from main memory; a padded family stays in the caches. */
             prefetch_far(parent + run->above + out.gap);
             prefetch_near(out.cell + 20);
             if (folded) prefetch_near(out.cell + out.back - 12);
         }
         const vec child = apply_operators(op, run, parent, &carry, care, folded);
-        emit(&out, mul(splat(*weight), child), folded, whole);
+        /* Adding zero removes the sign that a zero may have taken from a cell that is no state. */
+        emit(&out, madd(splat(*weight), child, splat(0)), reversed, whole, care != SCRATCH);
         parent += run->parent_stride;
         out.cell += run->child_stride;
     } while (++weight != end);
-    if (run->closing) emit(&out, mul(splat(*weight), carry), folded, whole);
+    if (run->closing)
+        emit(&out, madd(splat(*weight), carry, splat(0)), reversed, whole, care != SCRATCH);
 }
 
 INLINE void step_run(const job *given, int care, int folded)
@@ -199,11 +207,11 @@ INLINE void step_run(const job *given, int care, int folded)
     /* A copy, which the compiler knows that no vector store changes. */
     const job copy = *given, *const run = &copy;
     operators op;
-    op.cc = splat(run->cc);
-    op.ss = splat(run->ss);
+    const vec cc = splat(run->cc), ss = splat(run->ss);
     for (ptrdiff_t j = 0, phase = 0; j < run->children.computed;
          j += LANES, phase = next_phase(phase, run->advance, run->pitch)) {
-        if (care != PLAIN && phase >= run->states && phase + LANES <= run->pitch) continue;
+        const int padded = care == FILTERED || care == GUARDED;
+        if (padded && phase >= run->states && phase + LANES <= run->pitch) continue;
         vec u1 = load(run->u1 + j), v1 = load(run->v1 + j), u2 = load(run->u2 + j);
         const vec v2 = load(run->v2 + j);
         if (j + LANES > run->children.computed) {
@@ -212,6 +220,8 @@ INLINE void step_run(const job *given, int care, int folded)
         }
         op.p1 = couple(mul(u1, v1));
         op.p2 = couple(mul(u2, v2));
+        op.cc_p1 = mul(cc, op.p1.factor), op.ss_p1 = mul(ss, op.p1.factor);
+        op.cc_p2 = mul(cc, op.p2.factor), op.ss_p2 = mul(ss, op.p2.factor);
         op.below = couple(mul(mul(v1, v2), load(run->plus + phase)));
         op.above = couple(mul(mul(u1, u2), load(run->plus + run->period + phase)));
         op.up = couple(mul(mul(u1, v2), load(run->up + phase)));
@@ -222,20 +232,23 @@ INLINE void step_run(const job *given, int care, int folded)
             op.p2.lanes = op.below.lanes = out.lanes;
             op.above.lanes = op.p1.lanes;
         }
-        if (is_whole(out.lanes)) step_rows(&op, run, run->parents + j, out, care, folded, 1);
-        else step_rows(&op, run, run->parents + j, out, care, folded, 0);
+        const double *const parent = run->parents + j;
+        if (care == SCRATCH && j + LANES + folded * run->reversed <= run->children.computed)
+            step_rows(&op, run, parent, out, care, folded, 0, 1);
+        else if (is_whole(out.lanes)) step_rows(&op, run, parent, out, care, folded, folded, 1);
+        else step_rows(&op, run, parent, out, care, folded, folded, 0);
     }
 }
 
 /* Separate functions, so that each variant has all the registers to itself. */
 #define VARIANT(care, folded) \
     NOINLINE void step_run_##care##folded(const job *run) { step_run(run, care, folded); }
-VARIANT(PLAIN, 0) VARIANT(FILTERED, 0) VARIANT(GUARDED, 0)
-VARIANT(PLAIN, 1) VARIANT(FILTERED, 1) VARIANT(GUARDED, 1)
+VARIANT(PLAIN, 0) VARIANT(FILTERED, 0) VARIANT(GUARDED, 0) VARIANT(SCRATCH, 0)
+VARIANT(PLAIN, 1) VARIANT(FILTERED, 1) VARIANT(GUARDED, 1) VARIANT(SCRATCH, 1)
 
-static void (*const variants[2][3])(const job *) = {
-    {step_run_PLAIN0, step_run_FILTERED0, step_run_GUARDED0},
-    {step_run_PLAIN1, step_run_FILTERED1, step_run_GUARDED1},
+static void (*const variants[2][4])(const job *) = {
+    {step_run_PLAIN0, step_run_FILTERED0, step_run_GUARDED0, step_run_SCRATCH0},
+    {step_run_PLAIN1, step_run_FILTERED1, step_run_GUARDED1, step_run_SCRATCH1},
 };
 
 /* No earlier run has asked for these. */
@@ -253,7 +266,8 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
 {
     const int level = family->level, count = family->count - 1;
     const int folded = family->fold_sign != 0, packed = parents->shrink != 0;
-    const int groups = 1 + (packed ? (count - 1) / PACKED_GROUP : (count - 1) / PADDED_GROUP);
+    const int scratch = family->storage != MB_OUTPUT;
+    const int groups = 1 + (count - 1) / (packed && !scratch ? PACKED_GROUP : PADDED_GROUP);
     const ptrdiff_t pitch = coeffs->pitch, top = coeffs->top + 1 - level;
     const ptrdiff_t size = level * parents->run - level * (level - 1) / 2 * parents->shrink;
     const unsigned mode = flush_subnormals();
@@ -266,6 +280,8 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
     run.advance = LANES % coeffs->pitch;
     run.u1 = coeffs->u1;
     run.v2 = coeffs->v2 + top * pitch;
+    /* The next step reads half a pitch past the middle of a run. */
+    run.reversed = family->storage == MB_HALF_SCRATCH ? pitch / 2 + 1 : (level + 1) * pitch;
     run.cc = cc;
     run.ss = ss;
     /* Neighbouring groups share a parent. The later group goes first: it lacks one parent of its
@@ -279,8 +295,8 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
         run.weights = weights + first;
         run.children = first_run(coeffs, family, first, folded);
         run.below = 0;
-        request_first_runs(&run, parents->data + first * parents->column, packed);
-        for (int m = 0; m <= level; m++) {
+        if (!scratch) request_first_runs(&run, parents->data + first * parents->column, packed);
+        for (int m = 0; m <= family->last_run; m++) {
             /* In a padded array only the starting column lies near an end. The last run
              * is the one that has n2' = 0 in its first half. */
             const int at_edge = packed ? m == 0 || at + gap + run.children.computed + LANES > size
@@ -292,7 +308,7 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
             run.plus = coeffs->plus + m * run.period;
             run.up = coeffs->up + m * run.period;
             run.down = coeffs->down + m * run.period;
-            variants[folded][at_edge ? GUARDED : packed ? PLAIN : FILTERED](&run);
+            variants[folded][scratch ? SCRATCH : at_edge ? GUARDED : packed ? PLAIN : FILTERED](&run);
             next_run(&run.children, coeffs, family, folded);
             run.below = -gap;
             at += gap;

@@ -33,9 +33,15 @@ typedef struct {
     double *up;         /* psi-(l1 + 1, l2) */
 } mb_coefficients;
 
+/* Scratch memory stays in the caches, is one thread's own, and has finite numbers in and around
+ * its columns. MB_HALF_SCRATCH needs only the first half of a run that has a fold. */
+enum { MB_OUTPUT, MB_SCRATCH, MB_HALF_SCRATCH };
+
 /* The columns of one family at one level, and where their mirror images go. */
 typedef struct {
     int level, count;
+    int last_run;       /* the largest M' that `step` computes; the parents need one more */
+    int storage;        /* of the columns and their parents */
     mb_columns columns;
     mb_columns mirror;  /* data is NULL for none */
     double mirror_sign; /* (-1)^(epsilon + l2) */

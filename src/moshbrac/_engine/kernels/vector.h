@@ -61,6 +61,7 @@ INLINE vec reverse(vec x)
 }
 INLINE mask nonzero(vec x) { return _mm512_cmp_pd_mask(x, _mm512_setzero_pd(), _CMP_NEQ_OQ); }
 INLINE vec load_guarded(const double *p, mask m) { return _mm512_maskz_loadu_pd(m, p); }
+INLINE vec load_filtered(const double *p, mask m) { return load_guarded(p, m); }
 INLINE void store_guarded(double *p, mask m, vec x) { _mm512_mask_storeu_pd(p, m, x); }
 INLINE vec mul_filtered(vec a, const double *p, mask m)
 {
