@@ -6,11 +6,12 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import moshbrac as mb
 
-from helpers import ROOT, UNEQUAL, assert_close, optional, run, run_python
+from helpers import ROOT, UNEQUAL, assert_close, grid, optional, run, run_python
 
 
 @pytest.mark.parametrize(
@@ -41,3 +42,29 @@ def test_header_compiles_cleanly(language):
     strict = ["-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fsyntax-only", "-x", language]
     result = run(compiler, *strict, *includes, ROOT / "examples" / "c_consumer" / "block_trace.c")
     assert result.stderr == ""
+
+
+def test_fortran_reader(tmp_path):
+    if not shutil.which("gfortran"):
+        pytest.skip("needs gfortran")
+    sources = [
+        ROOT / "examples" / "fortran_reader" / f for f in ("moshbrac_table.f90", "look_up.f90")
+    ]
+    checks = ["-std=f2008", "-Wall", "-Werror", "-fcheck=all"]
+    run("gfortran", *checks, *sources, "-o", tmp_path / "look_up", cwd=tmp_path)
+    table = mb.Table(9, UNEQUAL, L=[0, 1, 4])
+    table.save(tmp_path / "plain")
+    rows = [
+        np.stack(np.broadcast_arrays(*grid(nq, L)), -1).reshape(-1, 9)
+        for nq, L, _ in mb.blocks(9, UNEQUAL, L=table.L)
+    ]
+    rows = np.concatenate([*rows, [[1, 0, 0, 0, 0, 0, 0, 0, 0], [0, 1, 0, 1, 0, 1, 0, 1, 4]]])
+    outside = "5 0 0 0 5 0 0 0 0\n0 1 0 1 0 1 0 1 2\n-1 0 0 0 -1 0 0 0 0\n"
+    text = "".join(" ".join(map(str, row)) + "\n" for row in rows) + outside
+    values = run(tmp_path / "look_up", tmp_path / "plain", input=text).stdout.split()
+    assert np.array_equal(np.array(values, float), [*table(*rows.T), *[np.nan] * 3], equal_nan=True)
+
+    mb.write_table(tmp_path / "compact", 2, UNEQUAL, compact=True)
+    os.truncate(tmp_path / "plain" / "L004_odd.npy", 1000)
+    for name, cause in [("compact", "not a plain"), ("plain", "damaged"), ("none", "cannot read")]:
+        assert cause in run(tmp_path / "look_up", tmp_path / name, input="", check=False).stderr

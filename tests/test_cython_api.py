@@ -12,7 +12,7 @@ import pytest
 import moshbrac as mb
 from moshbrac import cython_api
 
-from helpers import UNEQUAL, assert_close
+from helpers import EQUAL, UNEQUAL, assert_close
 
 NINE = ", ".join(["int"] * 9)
 # Compiled consumers depend on these. Add to the list; never change a line.
@@ -32,9 +32,15 @@ FROZEN = {
     "table_lookup": f"double (void const *, {NINE})",
     "table_block": "double const *(void const *, int, int)",
     "table_free": "void (void *)",
+    "table_create_compact": "void *(int, int, int, int, double, double, double, int, int *)",
+    "table_block_status": "int (void const *, int, int)",
+    "table_expand_block": "int (void const *, int, int, double *)",
 }
 STATUSES = "OK BAD_QUANTA BAD_TRANSFORM BAD_RANGE BAD_TOLERANCE BAD_POINTER NOT_FINITE NO_MEMORY"
-OK, QUANTA, TRANSFORM, RANGE, TOLERANCE, POINTER, NOT_FINITE, MEMORY = range(0, -8, -1)
+STATUSES += " NOT_HELD COMPACT"
+OK, QUANTA, TRANSFORM, RANGE, TOLERANCE, POINTER, NOT_FINITE, MEMORY, NOT_HELD, COMPACT = range(
+    0, -10, -1
+)
 BAD_INTS = [-1, 201, 2**31 - 1, -(2**31)]
 BAD_ANGLES = [(0.707, 0.707), (math.nan, 1), (math.inf, 0)]
 
@@ -98,7 +104,7 @@ def test_header_and_pxd_agree():
 
 
 def test_messages():
-    assert len({c.status_message(status) for status in range(1, -8, -1)}) == 9
+    assert len({c.status_message(status) for status in range(1, -10, -1)}) == 11
 
 
 def test_bracket():
@@ -227,6 +233,27 @@ def test_table_refusals(arguments, expected):
     assert status[0] == expected
     assert math.isnan(c.table_lookup(None, *[0] * 9)) and c.table_block(None, 0, 0) is None
     c.table_free(None)
+
+
+@pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=["equal", "unequal"])
+def test_compact_table(transform):
+    plain, expected = mb.Table(14, transform), mb.Table(14, transform, compact=True).block(13, 3)
+    handle = c.table_create_compact(14, 2, 5, -1, transform.cos, transform.sin, 1e-12, 2, None)
+    basis, out = mb.states(13, 3).tolist(), np.full_like(expected, np.nan)
+    assert [c.table_lookup(handle, *basis[20], *state, 3) for state in basis] == list(expected[20])
+    assert c.table_block(handle, 13, 3) is None
+    assert c.table_block_status(handle, 13, 3) == COMPACT
+    assert c.table_expand_block(handle, 13, 3, out) == OK
+    assert np.array_equal(out, expected)
+    assert c.table_block_status(plain.handle, 13, 3) == OK
+    assert c.table_expand_block(plain.handle, 13, 3, out) == OK
+    assert np.array_equal(out, plain.block(13, 3))
+    for nq, L, status in [(12, 3, NOT_HELD), (15, 3, NOT_HELD), (-1, 3, QUANTA)]:
+        assert c.table_block_status(handle, nq, L) == c.table_expand_block(handle, nq, L, out)
+        assert c.table_block_status(handle, nq, L) == status
+    assert c.table_expand_block(handle, 13, 3, None) == c.table_block_status(None, 0, 0) == POINTER
+    assert c.table_expand_block(handle, 3, 0, None) == OK
+    c.table_free(handle)
 
 
 def test_threads():

@@ -76,6 +76,18 @@ def test_python_spellings():
     assert numba.njit(lambda t: t)(UNEQUAL) == UNEQUAL
 
 
+def test_compact_tables():
+    table, out = mb.Table(16, EQUAL, compact=True), np.zeros(20000)
+    expected = table.block(16, 4)
+    assert nb.lookup(table, *NUMBERS) == table(*NUMBERS)
+    assert np.array_equal(numba.njit(lambda table: table.block(16, 4))(table), expected)
+    nb.expand_block(table, 16, 4, out)
+    assert np.array_equal(out[: expected.size], expected.ravel())
+    for nq, buffer in [(16, out[:5]), (18, np.zeros(10**5))]:
+        with pytest.raises(ValueError, match="expand_block"):
+            nb.expand_block(table, nq, 4, buffer)
+
+
 def test_python_spellings_raise():
     call = numba.njit(lambda table, n: (table(n, 0, 0, 0, n, 0, 0, 0, 0), table.block(4 * n, 0)))
     for n, message in [(-1, "0..200"), (3, "bracket is outside"), (2, "L are outside")]:

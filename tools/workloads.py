@@ -74,7 +74,11 @@ def blocks(nqmax, threads, L=None, transform=EQUAL):
 
 def table(nqmax, threads, transform=EQUAL, **options):
     size = size_of(nqmax)
-    return timed(lambda: mb.Table(nqmax, transform, parity=1, threads=threads, **options), size, repeats_for(size))
+    return timed(
+        lambda: mb.Table(nqmax, transform, parity=1, threads=threads, **options),
+        size,
+        repeats_for(size),
+    )
 
 
 def allosbrac(nqmax, method, reuse):

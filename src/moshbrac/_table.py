@@ -8,10 +8,10 @@ import numpy as np
 from moshbrac._api.broadcasting import NAMES
 from moshbrac._api.table_memory import TableMemory
 from moshbrac._base.checks import flag, quantum_number, thread_request
+from moshbrac._base.indexing import block_dim, block_start
 from moshbrac._base.memory import Array, allocate
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.spec import Part, Spec
-from moshbrac._base.indexing import block_dim, block_start
 from moshbrac._base.transform import Transform
 from moshbrac._base.types import AnyPath, Flag, Momenta, Real, Whole
 from moshbrac._storage.reader import map_table
@@ -79,7 +79,8 @@ class Table(TableMemory):
         cells = allocate(
             (sum([part.stored for part in parts]),),
             f"Table({spec.nqmax})",
-            ("" if spec.compact else "pass compact=True, ") + "stream it with blocks() or write_table(), or select fewer L",
+            ("" if spec.compact else "pass compact=True, ")
+            + "stream it with blocks() or write_table(), or select fewer L",
         )
         cells.setflags(write=False)
         arrays, first = [], 0

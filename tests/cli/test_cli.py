@@ -100,6 +100,16 @@ def test_store_and_info(cli):
     assert simd.active() in cli("info")[1]
 
 
+def test_compact(cli):
+    assert cli(f"table 6 {ANGLE} --compact -o t")[0] == 0
+    assert_same_table(mb.Table.load("t"), mb.Table(6, UNEQUAL, compact=True))
+    assert "2 (compact)" in cli("info t")[1]
+    assert "accuracy:         ok" in cli(f"table 12 {ANGLE} --compact")[1]
+    assert len(cli(f"table 3 {ANGLE} --compact --csv")[1].splitlines()) == 1 + mb.count(3)
+    sizes = cli("info --nqmax 40 --parity even")[1]
+    assert "1.05 GB" in sizes and "297 MB; 149 MB at equal masses" in sizes
+
+
 def test_check(cli):
     for line in ("check", f"check 9 {ANGLE} --method paper", "check 0 --angle 0"):
         status, out, _ = cli(line)

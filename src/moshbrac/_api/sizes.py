@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moshbrac._base.checks import quantum_number
-from moshbrac._base.spec import selection
 from moshbrac._base.indexing import block_states, parts
+from moshbrac._base.spec import selection
 from moshbrac._base.types import Momenta, Whole
 
 

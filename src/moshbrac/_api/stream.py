@@ -8,10 +8,10 @@ import numpy as np
 from moshbrac._api.block_recursion import BlockRecursion
 from moshbrac._api.table_memory import compute_bands
 from moshbrac._base.checks import flag, thread_request
+from moshbrac._base.indexing import band_spans, block_dim, block_start, part_quanta, row_range
 from moshbrac._base.memory import Array, allocate, require, slices
 from moshbrac._base.progress import Advance, progress_bar
 from moshbrac._base.spec import Spec
-from moshbrac._base.indexing import band_spans, row_range, block_dim, block_start, part_quanta
 from moshbrac._base.transform import Transform
 from moshbrac._base.types import Flag, Momenta, Real, Whole
 

@@ -7,7 +7,15 @@ from moshbrac._base.spec import Part, Spec
 from moshbrac._base.transform import Transform
 from moshbrac._base.types import Scalar
 
-def compute_bands(top: int, L: int, m: int, transform: Transform, tol: float, threads: int, values: NDArray[np.float64]) -> None: ...
+def compute_bands(
+    top: int,
+    L: int,
+    m: int,
+    transform: Transform,
+    tol: float,
+    threads: int,
+    values: NDArray[np.float64],
+) -> None: ...
 
 class TableMemory:
     def _hold(self, spec: Spec, parts: list[Part], arrays: list[NDArray[np.float64]]) -> None: ...

@@ -105,7 +105,8 @@ cdef class TableMemory:
         status = check_entry(&entry)
         if status == FORBIDDEN:
             return 0.0
-        cdef const double* place = find_bracket(self.held(), &entry, &power) if status == OK else NULL
+        cdef const double* place = find_bracket(self.held(), &entry,
+                                                &power) if status == OK else NULL
         if place == NULL:
             refuse(&entry, status or NOT_HELD, NAMES)
         return phase(power) * place[0]

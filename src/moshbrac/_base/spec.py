@@ -50,10 +50,21 @@ class Spec(NamedTuple):
 
     @classmethod
     def checked(
-        cls, nqmax: object, transform: object, L: object, parity: object, tol: object, compact: object = False
+        cls,
+        nqmax: object,
+        transform: object,
+        L: object,
+        parity: object,
+        tol: object,
+        compact: object = False,
     ) -> "Spec":
         """Validate a user's arguments."""
-        return cls(*selection(nqmax, L, parity), as_transform(transform), tolerance(tol), flag(compact, "compact"))
+        return cls(
+            *selection(nqmax, L, parity),
+            as_transform(transform),
+            tolerance(tol),
+            flag(compact, "compact"),
+        )
 
     def packing(self) -> int:
         """Return 0 for a plain table, 1 if a quarter is kept, and 2 for an eighth."""

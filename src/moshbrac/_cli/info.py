@@ -3,10 +3,10 @@
 from argparse import Namespace
 
 import moshbrac as mb
+from moshbrac._base.indexing import block_dim, parts
 from moshbrac._base.limits import available
 from moshbrac._base.memory import format_bytes
 from moshbrac._base.spec import selection
-from moshbrac._base.indexing import block_dim, parts
 from moshbrac._cli.grammar import selection_of
 from moshbrac._cli.output import field
 from moshbrac._storage.manifest import COMPACT_VERSION, PLAIN_VERSION
@@ -35,7 +35,10 @@ def run(args: Namespace) -> int:
         dim = max((block_dim(top, L) for L, top, *_ in files), default=0)
         field("brackets", f"{size:,}")
         field("size", f"{format_bytes(8 * size)} in {len(files)} files")
-        field("compact size", f"{format_bytes(8 * quarter)}; {format_bytes(8 * eighth)} at equal masses")
+        field(
+            "compact size",
+            f"{format_bytes(8 * quarter)}; {format_bytes(8 * eighth)} at equal masses",
+        )
         field("largest block", f"{dim:,} states, {format_bytes(8 * dim * dim)}")
         field("memory available", format_bytes(available()))
     else:

@@ -8,9 +8,9 @@ import numpy as np
 
 from moshbrac._api.sizes import count, states
 from moshbrac._api.stream import Blocks, blocks, counted
+from moshbrac._base.indexing import block_dim, variables
 from moshbrac._base.memory import Array, allocate, slices
 from moshbrac._base.progress import progress_bar
-from moshbrac._base.indexing import block_dim, variables
 from moshbrac._base.transform import Transform
 from moshbrac._fortran import osbrac
 

@@ -19,7 +19,9 @@ from moshbrac._engine import simd
 from moshbrac._storage.files import as_path, output_file
 
 
-def _time_and_check(matrices: Blocks, transform: mb.Transform, tol: float, measured: float | None) -> int:
+def _time_and_check(
+    matrices: Blocks, transform: mb.Transform, tol: float, measured: float | None
+) -> int:
     """Drain and time the blocks, unless their time is `measured`.
 
     One column of each is compared, off the clock, with the rotation's.
@@ -74,10 +76,17 @@ def run(args: Namespace) -> int:
     )
     if args.output is not None:
         start = time.perf_counter()
-        mb.write_table(args.output, args.nqmax, transform, overwrite=args.overwrite, compact=args.compact, **options)
-        seconds, stored = time.perf_counter() - start, mb.Table.load(args.output).nbytes
+        mb.write_table(
+            args.output,
+            args.nqmax,
+            transform,
+            overwrite=args.overwrite,
+            compact=args.compact,
+            **options,
+        )
+        elapsed, stored = time.perf_counter() - start, mb.Table.load(args.output).nbytes
         field("brackets", f"{size:,} ({format_bytes(stored)}) in {args.output}")
-        field("time", f"{seconds:.3f} s")
+        field("time", f"{elapsed:.3f} s")
         return 0
     if args.compact:
         start = time.perf_counter()

@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from moshbrac._base.spec import Part, Spec
 from moshbrac._base.indexing import part_quanta
+from moshbrac._base.spec import Part, Spec
 from moshbrac._base.transform import Transform
 
 NAME = "manifest.json"
@@ -101,7 +101,12 @@ class Manifest(NamedTuple):
     def _parse(cls, document: dict[str, Any]) -> "Manifest":
         transform = Transform(document["cos"], document["sin"])
         spec = Spec.checked(
-            document["nqmax"], transform, document["L"], document["parity"], document["tol"], document["version"] == COMPACT_VERSION
+            document["nqmax"],
+            transform,
+            document["L"],
+            document["parity"],
+            document["tol"],
+            document["version"] == COMPACT_VERSION,
         )
         checksums = {
             entry["name"]: entry["sha256"]

@@ -228,7 +228,10 @@ def write_table(
     OSError
         If the disk is too small or fills up.
     """
-    spec, requested = Spec.checked(nqmax, transform, L, parity, tol, compact), thread_request(threads)
+    spec, requested = (
+        Spec.checked(nqmax, transform, L, parity, tol, compact),
+        thread_request(threads),
+    )
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "

@@ -22,7 +22,17 @@ from moshbrac.numba_api._functions import (
     states,
 )
 
-__all__ = ["apply", "block", "block_dim", "bracket", "expand_block", "lookup", "osbrac", "state_index", "states"]
+__all__ = [
+    "apply",
+    "block",
+    "block_dim",
+    "bracket",
+    "expand_block",
+    "lookup",
+    "osbrac",
+    "state_index",
+    "states",
+]
 
 
 class _TableType(types.Type):

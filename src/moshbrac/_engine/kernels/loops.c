@@ -109,8 +109,9 @@ static void start(const mb_coefficients *coeffs, const mb_family *family, const 
 
 /* A term with no source state has coefficient zero, but its cell is still read. How safely:
  * PLAIN inside a packed column, FILTERED where the cell may hold NaN, GUARDED where it may lie
- * outside the array or in another thread's column. SCRATCH is PLAIN without prefetching. */
-enum { PLAIN, FILTERED, GUARDED, SCRATCH };
+ * outside the array or in another thread's column. SCRATCH is PLAIN without prefetching. INNER is
+ * for padded rows with n1' > 0 and n2' > 0, where only the terms that change N' need filtering. */
+enum { PLAIN, FILTERED, GUARDED, SCRATCH, INNER };
 
 /* One of the six terms of T1 and T2, for one vector of rows. */
 typedef struct {
@@ -148,6 +149,7 @@ typedef struct {
     const double *parents, *weights, *u1, *v1, *u2, *v2, *plus, *up, *down;
     ptrdiff_t parent_stride, child_stride, pitch, states, period, advance, below, above;
     int count;   /* parents */
+    int packed;
     int closing; /* whether the last parent is the family's last */
     ptrdiff_t reversed; /* with a fold, how many of the computed cells are also stored reversed */
     double cc, ss;
@@ -164,8 +166,8 @@ INLINE vec apply_operators(const operators *op, const job *run, const double *pa
 {
     const double *before = parent - run->pitch;
     vec x = times(op->above, parent + run->above, care);
-    x = add_times(x, op->up, before + 1, care);
-    x = add_times(x, op->down, parent - 1, care);
+    x = add_times(x, op->up, before + 1, care == INNER ? FILTERED : care);
+    x = add_times(x, op->down, parent - 1, care == INNER ? FILTERED : care);
     x = add_times(x, op->below, parent + run->below, care);
     vec child;
     if (folded) {
@@ -180,12 +182,24 @@ INLINE vec apply_operators(const operators *op, const job *run, const double *pa
     return sub(child, x);
 }
 
-INLINE void step_rows(const operators *op, const job *run, const double *parent, destination out,
-                      int care, int folded, int reversed, int whole)
+INLINE void pin_masks(operators *op, destination *out, int care, int folded)
+{
+    pin(&out->lanes);
+    if (folded) pin(&out->back_lanes);
+    if (care == PLAIN || care == SCRATCH) return;
+    pin(&op->up.lanes), pin(&op->down.lanes);
+    if (care == INNER || folded) return;
+    pin(&op->p1.lanes), pin(&op->p2.lanes), pin(&op->above.lanes), pin(&op->below.lanes);
+}
+
+INLINE void step_rows(const operators *given, const job *run, const double *parent,
+                      destination out, int care, int folded, int reversed, int whole)
 {
     const double *weight = run->weights, *const end = weight + run->count;
+    operators copy = *given, *const op = &copy;
     vec carry = splat(0);
     do {
+        pin_masks(op, &out, care, folded);
         if (care == PLAIN || care == GUARDED) {
             /* Packed blocks stream from main memory; a padded family stays in the caches. */
             prefetch_far(parent + run->above + out.gap);
@@ -200,6 +214,13 @@ INLINE void step_rows(const operators *op, const job *run, const double *parent,
     } while (++weight != end);
     if (run->closing)
         emit(&out, madd(splat(*weight), carry, splat(0)), reversed, whole, care != SCRATCH);
+}
+
+INLINE void step_vector(const operators *op, const job *run, const double *parent, destination out,
+                        int care, int folded)
+{
+    if (is_whole(out.lanes)) step_rows(op, run, parent, out, care, folded, folded, 1);
+    else step_rows(op, run, parent, out, care, folded, folded, 0);
 }
 
 INLINE void step_run(const job *given, int care, int folded)
@@ -233,10 +254,14 @@ INLINE void step_run(const job *given, int care, int folded)
             op.above.lanes = op.p1.lanes;
         }
         const double *const parent = run->parents + j;
+        /* Seven masks at once would not stay in registers. */
+        const int inner = j >= run->pitch && j + LANES + run->states <= run->children.length;
         if (care == SCRATCH && j + LANES + folded * run->reversed <= run->children.computed)
             step_rows(&op, run, parent, out, care, folded, 0, 1);
-        else if (is_whole(out.lanes)) step_rows(&op, run, parent, out, care, folded, folded, 1);
-        else step_rows(&op, run, parent, out, care, folded, folded, 0);
+        else if (care == GUARDED && inner && run->packed)
+            step_vector(&op, run, parent, out, PLAIN, folded);
+        else if (care == FILTERED && inner) step_vector(&op, run, parent, out, INNER, folded);
+        else step_vector(&op, run, parent, out, care, folded);
     }
 }
 
@@ -275,6 +300,7 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
     run.parent_stride = parents->column;
     run.child_stride = family->columns.column;
     run.pitch = pitch;
+    run.packed = packed;
     run.states = coeffs->count;
     run.period = coeffs->period;
     run.advance = LANES % coeffs->pitch;

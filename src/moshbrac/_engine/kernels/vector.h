@@ -170,6 +170,13 @@ INLINE vec madd_filtered(vec a, const double *p, mask m, vec c)
 INLINE int is_whole(mask m) { return bits(m) == (1 << LANES) - 1; }
 #endif
 
+/* Left alone, GCC keeps a loop's masks in general registers and moves them back at each use. */
+#if defined(MB_AVX512) && defined(__GNUC__) && !defined(__clang__)
+INLINE void pin(mask *m) { __asm__("" : "+Yk"(*m)); }
+#else
+INLINE void pin(mask *m) { (void)m; }
+#endif
+
 /* 1 in the first `count` lanes, 0 in the rest. */
 INLINE vec leading_ones(ptrdiff_t count)
 {
