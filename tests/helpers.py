@@ -84,3 +84,11 @@ def contents(directory):
 
 def snippets(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def peer_rows(name):
+    """Yield a peer's rows by mass parameter: nine columns, the parameter if any, values, tol."""
+    rows, tol = read_csv(f"peers/{name}.csv"), 1e-10 if name in ("tmb", "cens") else 1e-13
+    for last in sorted({tuple(row[9:-1]) for row in rows.tolist()}):
+        chosen = rows[(rows[:, 9:-1] == last).all(axis=1)]
+        yield chosen[:, :9].astype(int), last, chosen[:, -1], tol

@@ -11,8 +11,9 @@ import pytest
 
 import moshbrac as mb
 from moshbrac import cython_api
+from moshbrac._base.convention_data import BY_NAME
 
-from helpers import EQUAL, UNEQUAL, assert_close
+from helpers import EQUAL, UNEQUAL, assert_close, peer_rows
 
 NINE = ", ".join(["int"] * 9)
 # Compiled consumers depend on these. Add to the list; never change a line.
@@ -35,12 +36,15 @@ FROZEN = {
     "table_create_compact": "void *(int, int, int, int, double, double, double, int, int *)",
     "table_block_status": "int (void const *, int, int)",
     "table_expand_block": "int (void const *, int, int, double *)",
+    "convention_bracket": f"double (int, {NINE}, double)",
+    "convention_table_create": "void *(int, double, int, int, int, int, double, int, int, int *)",
 }
 STATUSES = "OK BAD_QUANTA BAD_TRANSFORM BAD_RANGE BAD_TOLERANCE BAD_POINTER NOT_FINITE NO_MEMORY"
-STATUSES += " NOT_HELD COMPACT"
+STATUSES += " NOT_HELD COMPACT BAD_CONVENTION"
 OK, QUANTA, TRANSFORM, RANGE, TOLERANCE, POINTER, NOT_FINITE, MEMORY, NOT_HELD, COMPACT = range(
     0, -10, -1
 )
+CONVENTION = -10
 BAD_INTS = [-1, 201, 2**31 - 1, -(2**31)]
 BAD_ANGLES = [(0.707, 0.707), (math.nan, 1), (math.inf, 0)]
 
@@ -99,12 +103,14 @@ def test_header_and_pxd_agree():
     assert [name for _, name, _ in in_pxd] == list(FROZEN)
     assert [squeeze("".join(f)) for f in in_header] == [squeeze("".join(f)) for f in in_pxd]
     for text in (header, pxd):
-        found = re.findall(r"STATUS_(\w+) = (-?\d)", text)
+        found = re.findall(r"STATUS_(\w+) = (-?\d+)", text)
         assert found == [(name, str(-i)) for i, name in enumerate(STATUSES.split())]
+        found = re.findall(r"CONVENTION_(\w+) = (\d+)", text)
+        assert found == [(name.upper(), str(i)) for i, name in enumerate(BY_NAME)]
 
 
 def test_messages():
-    assert len({c.status_message(status) for status in range(1, -10, -1)}) == 11
+    assert len({c.status_message(status) for status in range(1, -11, -1)}) == 12
 
 
 def test_bracket():
@@ -254,6 +260,34 @@ def test_compact_table(transform):
     assert c.table_expand_block(handle, 13, 3, None) == c.table_block_status(None, 0, 0) == POINTER
     assert c.table_expand_block(handle, 3, 0, None) == OK
     c.table_free(handle)
+
+
+@pytest.mark.parametrize(("number", "name"), list(enumerate(BY_NAME))[:-1])
+def test_conventions(number, name):
+    for numbers, last, values, tol in peer_rows(name):
+        rows, parameter = numbers.tolist(), (*last, 1.0)[0]
+        assert_close([c.convention_bracket(number, *row, parameter) for row in rows], values, tol)
+        table = c.convention_table_create(
+            number, parameter, 14, 0, 14, 0, 1e-12, 1, number % 2, None
+        )
+        assert_close([c.table_lookup(table, *row) for row in rows], values, tol)
+        assert all(math.isnan(c.table_lookup(table, *bad)) for bad in each_made_bad(rows[-1]))
+        c.table_free(table)
+    assert all(math.isnan(c.convention_bracket(number, *bad, 1)) for bad in each_made_bad(rows[-1]))
+
+
+def test_convention_refusals_and_blocks():
+    status, out = np.zeros(1, np.intc), np.empty((2, 2))
+    for number, parameter in [(-1, 1), (8, 1), (0, 2), (2, 0), (2, math.nan), (3, 1.6)]:
+        assert math.isnan(c.convention_bracket(number, *[0] * 9, parameter))
+        assert c.convention_table_create(number, parameter, 2, 0, 2, 0, 1, 1, 0, status) is None
+        assert status[0] == CONVENTION
+    assert math.isnan(c.convention_bracket(4, 1, 0, 0, 0, 1, 0, 0, 0, 0, 1))
+    table = mb.conventions.orthogonal.table(2, UNEQUAL)
+    assert c.table_block_status(table.handle, 1, 1) == CONVENTION
+    assert c.table_expand_block(table.handle, 1, 1, out) == OK
+    assert_close(out, [[0.6, 0.8], [-0.8, 0.6]])
+    assert_close(c.convention_bracket(7, 0, 1, 0, 0, 0, 0, 0, 1, 1, math.acos(0.6)), -0.8)
 
 
 def test_threads():

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
+from moshbrac._base.convention_data import BY_NAME
 
-from helpers import EQUAL, ROOT, UNEQUAL, assert_close, optional, run
+from helpers import EQUAL, ROOT, UNEQUAL, assert_close, optional, peer_rows, run
 
 numba = optional("numba")
 from moshbrac import numba_api as nb  # noqa: E402
@@ -86,6 +87,29 @@ def test_compact_tables():
     for nq, buffer in [(16, out[:5]), (18, np.zeros(10**5))]:
         with pytest.raises(ValueError, match="expand_block"):
             nb.expand_block(table, nq, 4, buffer)
+
+
+@pytest.mark.parametrize("name", [name for name in BY_NAME if name != "orthogonal"])
+def test_conventions(name):
+    for numbers, last, values, tol in peer_rows(name):
+        table, rows = getattr(mb.conventions, name).table(14, *last), numbers.tolist()
+        assert_close([getattr(nb.conventions, name)(*row, *last) for row in rows], values, tol)
+        assert_close([nb.lookup(table, *row) for row in rows], values, tol)
+
+
+def test_conventions_by_their_python_names():
+    def work(table, l):
+        return (
+            mb.conventions.imsrg(0, l, 0, 0, 0, 0, 0, 1, 1),
+            mb.conventions.cens(0, l, 0, 0, 0, 0, 0, 1, 1, 3.0),
+            mb.conventions.orthogonal(0, l, 0, 0, 0, 0, 0, 1, 1, UNEQUAL),
+            table.block(1, 1)[1, 0],
+        )
+
+    jitted, table = numba.njit(work), mb.conventions.cosmo.table(2, 3.0)
+    assert jitted(table, 1) == work(table, 1)
+    with pytest.raises(ValueError, match="not valid"):
+        jitted(table, -1)
 
 
 def test_python_spellings_raise():

@@ -27,6 +27,8 @@ table = mb.Table(four, t, L=np.arange(3), parity=np.int8(1), progress=np.False_)
 table(*mb.states(4, 2).T, 0, 2, 1, 0, 2)
 table.save(Path("table"), overwrite=1)
 mb.osbrac(four, 0, four, four, np.float32(0.6), 0.8, firstcall=np.True_)
+mb.conventions.imsrg(*mb.states(4, 2).T, 0, 2, 1, 0, 2)
+value = mb.conventions.cens(four, 0, 0, 0, 0, 0, four, 0, 0, d=2)
 mb.block("4", 2, t)  # type: ignore[arg-type]
 mb.block(4, 2, (0.6, 0.8))  # type: ignore[arg-type]
 """

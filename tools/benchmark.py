@@ -1,8 +1,9 @@
 """Measure speed and memory, as ratios within one run.
 
-    python tools/benchmark.py                  # the speed table, cliffs and memory
+    python tools/benchmark.py                  # speed, compact tables, calls and memory
     python tools/benchmark.py speed cliffs     # some sections
     python tools/benchmark.py scaling --plot docs/speed.png
+    python tools/benchmark.py compact --fortran libosbrac.so   # beside the author's OSBRAC
     python tools/benchmark.py eighty           # all even brackets to 80 quanta; minutes
 
 The baseline P is a sweep of osbrac(method="paper", out=buffer) over every family. Each time is
@@ -14,9 +15,6 @@ import argparse
 import os
 import platform
 import signal
-import statistics
-import subprocess
-import sys
 from pathlib import Path
 from time import perf_counter
 
@@ -27,26 +25,8 @@ from moshbrac._api import diagnostics
 from moshbrac._engine import simd
 
 import workloads as w
-
-
-def measure(workloads, rounds):
-    """Return each workload's median ns per bracket; a first round warms up and is dropped."""
-    times = {name: [] for name in workloads}
-    for _ in range(rounds + 1):
-        for name, workload in workloads.items():
-            times[name].append(workload())
-    return {name: statistics.median(values[1:]) for name, values in times.items()}
-
-
-def table(header, rows):
-    print()
-    for row in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(row) + " |")
-    sys.stdout.flush()
-
-
-def ratio_row(work, ours, baseline):
-    return [work, f"{ours:.2f}", f"{baseline:.2f}", f"{baseline / ours:.1f}x"]
+from benchmark_calls import calls, conventions, lookups
+from measuring import measure, peak_megabytes, ratio_row, table
 
 
 def bulk_rows(rounds):
@@ -91,41 +71,39 @@ def high_quanta_rows(rounds):
         yield ratio_row(f"`allosbrac(30, L, L)`, {note}", ns["stable"], ns["paper"])
 
 
-def peer_rows(rounds):
-    try:
-        import WignerSymbol
-    except ImportError:
-        print("\nWignerSymbol is not installed: its rows are left out.")
-        return
-    WignerSymbol.init(40, "Jmax", 9)
-    top, tuples = w.random_tuples(20, 2000, lowest=20), w.random_tuples(20, 1_000_000)
-    peer = WignerSymbol.Moshinsky
-    ns = measure(
-        {
-            "bracket": w.scalar_calls(mb.bracket, top, w.EQUAL),
-            "table": w.scalar_calls(mb.Table(20, w.EQUAL), top),
-            "peer": w.scalar_calls(peer, top, 1.0),
-            "batch": w.cold_batch(tuples),
-            "peer loop": w.scalar_calls(peer, tuples[:20_000], 1.0),
-        },
-        rounds,
-    )
-    yield ratio_row("warm scalar `bracket`, against WignerSymbol", ns["bracket"], ns["peer"])
-    yield ratio_row("scalar `table(...)`, against WignerSymbol", ns["table"], ns["peer"])
-    work = "cold `bracket` of a million tuples, against WignerSymbol"
-    yield ratio_row(work, ns["batch"], ns["peer loop"])
-
-
 def speed(args):
-    rows = [*bulk_rows(args.rounds), *high_quanta_rows(args.rounds), *peer_rows(args.rounds)]
+    rows = [*bulk_rows(args.rounds), *high_quanta_rows(args.rounds)]
     table(["work", "ns per bracket", "baseline", "ratio"], rows)
 
 
+def compact(args):
+    loads = {
+        "P": w.osbrac_sweep(40, "paper"),
+        "compact table, one thread": w.table(40, 1, compact=True),
+        "compact table, two threads": w.table(40, 2, compact=True),
+        "compact table, mass ratio 3, one thread": w.table(40, 1, w.UNEQUAL, compact=True),
+        "plain table, one thread": w.table(40, 1),
+        "`osbrac` sweep": w.osbrac_sweep(40, "stable"),
+        "`osbrac` sweep, mass ratio 3": w.osbrac_sweep(40, "stable", transform=w.UNEQUAL),
+        "`blocks`, one thread": w.blocks(40, 1),
+        "`blocks`, mass ratio 3, one thread": w.blocks(40, 1, transform=w.UNEQUAL),
+    }
+    baselines = ["P"]
+    if args.fortran:
+        baselines.append("the author's OSBRAC")
+        loads[baselines[1]] = w.fortran_sweep(40, args.fortran)
+    ns = measure(loads, args.rounds)
+    rows = [
+        [name, f"{value:.2f}", *(f"{ns[other] / value:.1f}x" for other in baselines)]
+        for name, value in ns.items()
+    ]
+    table(["work at 40 quanta", "ns per bracket", *(f"against {name}" for name in baselines)], rows)
+
+
 def cliffs(args):
-    unequal = mb.Transform.from_masses(3, 1, order="rel-cm")
     cases = {
         "equal masses, nqmax = 40": (40, {}),
-        "mass ratio 3": (40, {"transform": unequal}),
+        "mass ratio 3": (40, {"transform": w.UNEQUAL}),
         "odd parity, nqmax = 41": (41, {}),
         "L = 0 alone": (40, {"L": [0]}),
         "L = 1 alone": (40, {"L": [1]}),
@@ -151,43 +129,21 @@ def cliffs(args):
 
 def single(args):
     x = np.ones(len(mb.states(200, 60)))
-    calls = {
+    work = {
         "`apply(200, 60, ...)`, one vector": lambda: mb.apply(200, 60, w.EQUAL, x),
         "one cold `bracket` at N_q = 200, L = 60": lambda: (
             diagnostics.clear_bracket_cache()
             or mb.bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, w.EQUAL)
         ),
     }
-    ns = measure({name: w.timed(call, 1) for name, call in calls.items()}, args.rounds)
+    ns = measure({name: w.timed(call, 1) for name, call in work.items()}, args.rounds)
     table(["call", "ms"], [[name, f"{value / 1e6:.0f}"] for name, value in ns.items()])
-
-
-def lookups(args):
-    """Time table_lookup from compiled code, over one block."""
-    import numba
-
-    from moshbrac import numba_api as nb
-
-    @numba.njit
-    def total(table, basis, L):
-        result = 0.0
-        for n1p, l1p, n2p, l2p in basis:
-            for j in range(len(basis)):
-                n1, l1, n2, l2 = basis[j, 0], basis[j, 1], basis[j, 2], basis[j, 3]
-                result += nb.lookup(table, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
-        return result
-
-    held, basis = mb.Table(20, w.EQUAL), mb.states(20, 6)
-    ns = measure(
-        {"lookup": w.timed(lambda: total(held, basis, 6), len(basis) ** 2, 50)}, args.rounds
-    )
-    table(["call", "ns"], [["`table_lookup` from a numba loop", f"{ns['lookup']:.1f}"]])
 
 
 def interrupts(args):
     """Find the longest time for which each call is deaf to Ctrl-C."""
     many = w.random_tuples(44, 3_000_000, lowest=40).T
-    calls = {
+    work = {
         "`block(200, 2)`": lambda: mb.block(200, 2, w.EQUAL),
         "`blocks(80, L=20)`": lambda: [None for _ in mb.blocks(80, w.EQUAL, L=20, parity=1)],
         "`Table(46)`": lambda: mb.Table(46, w.EQUAL),
@@ -198,7 +154,7 @@ def interrupts(args):
         "`allosbrac(44, 8, 8)`, paper": lambda: mb.allosbrac(44, 8, 8, 0.6, 0.8, method="paper"),
     }
     rows = []
-    for name, call in calls.items():
+    for name, call in work.items():
         heard = [perf_counter()]
         signal.signal(signal.SIGALRM, lambda *_, heard=heard: heard.append(perf_counter()))
         signal.setitimer(signal.ITIMER_REAL, 0.005, 0.005)
@@ -208,27 +164,19 @@ def interrupts(args):
     table(["call", "longest wait for Ctrl-C, s"], rows)
 
 
-def peak_megabytes(statement):
-    """Return the growth of the peak resident set while a new process runs the statement."""
-    code = (
-        "import moshbrac as mb, re; t = mb.Transform.from_masses(1, 1, order='rel-cm')\n"
-        "peak = lambda: int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
-        f"before = peak()\n{statement}\nprint(peak() - before)"
-    )
-    return int(subprocess.check_output([sys.executable, "-c", code])) * 1024 / 1e6
-
-
 def memory(args):
     if not Path("/proc/self/status").exists():
         print("\nPeak memory is measured on Linux only.")
         return
     size = 8e-6 * mb.count(40, parity=1)
+    compact_size = 1e-6 * mb.Table(40, w.EQUAL, parity=1, compact=True).nbytes
     largest = 8e-6 * max(len(mb.states(50, L)) for L in range(51)) ** 2
     one = 8e-6 * len(mb.states(60, 20)) ** 2
     padded = 8e-6 * mb.count(20, parity=1)
     cases = [
         ("Table(40, t, parity=1)", f"{size:.0f} of brackets"),
         ("for _ in blocks(50, t, copy=False): pass", f"{largest:.0f} in the largest block"),
+        ("Table(40, t, parity=1, compact=True)", f"{compact_size:.0f} of values"),
         ("block(60, 20, t)", f"{one:.0f} of brackets"),
         ("allosbrac(20, 0, 20, t.cos, t.sin)", f"{padded:.0f} of brackets in 11,932"),
         ("bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, t)", ""),
@@ -284,7 +232,20 @@ def hardware():
 
 def main():
     sections = {
-        f.__name__: f for f in (speed, cliffs, single, memory, lookups, interrupts, scaling, eighty)
+        f.__name__: f
+        for f in (
+            speed,
+            compact,
+            cliffs,
+            calls,
+            conventions,
+            single,
+            memory,
+            lookups,
+            interrupts,
+            scaling,
+            eighty,
+        )
     }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -292,11 +253,14 @@ def main():
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--plot", help="where the section scaling draws its picture")
+    parser.add_argument(
+        "--fortran", metavar="LIBRARY", help="a shared library that exports osbrac_"
+    )
     args = parser.parse_args()
     if unknown := set(args.sections) - set(sections):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
     hardware()
-    for name in args.sections or ["speed", "cliffs", "single", "memory"]:
+    for name in args.sections or ["speed", "compact", "calls", "memory"]:
         sections[name](args)
 
 

@@ -20,6 +20,8 @@ WORKLOADS = [
     "scalar_calls(mb.bracket, random_tuples(20, 2000), EQUAL, repeats=100)",
     "scalar_calls(mb.bracket, random_tuples(32, 2000, lowest=30), EQUAL)",
     "scalar_calls(mb.Table(20, EQUAL), random_tuples(20, 2000), repeats=100)",
+    "scalar_calls(mb.bracket, random_tuples(40, 300, lowest=40), EQUAL, repeats=500)",
+    "timed(lambda: mb.block(130, 0, UNEQUAL, threads=1), 2211**2)",
     "cold_batch(random_tuples(20, 300_000))",
     "cold_batch(random_tuples(32, 300_000, lowest=30))",
     "timed(lambda: mb.apply(120, 0, EQUAL, np.ones((1891, 8))), 1891 * 8)",

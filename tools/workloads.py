@@ -1,5 +1,7 @@
 """What benchmark.py times. Each workload is a function that returns ns per bracket."""
 
+import ctypes
+import os
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from itertools import starmap
@@ -48,9 +50,9 @@ def ones(nqmax):
     return timed(lambda: np.ones(size_of(nqmax)), size_of(nqmax))
 
 
-def osbrac_sweep(nqmax, method, L=None, transform=EQUAL):
+def family_sweep(nqmax, momenta, family):
     """Every family, with FIRSTCALL true once per L and N, into a touched buffer."""
-    co, si, size = transform.cos, transform.sin, size_of(nqmax, L)
+    size = size_of(nqmax, momenta)
 
     def one_l(l):
         K, width = (nqmax - l) // 2 + 1, l + 1 - (nqmax - l) % 2
@@ -59,11 +61,37 @@ def osbrac_sweep(nqmax, method, L=None, transform=EQUAL):
         def sweep():
             for n in range(width):
                 for m in range(K):
-                    mb.osbrac(n, m, l, nqmax, co, si, m == 0, out=out, method=method)
+                    family(n, m, l, out)
 
         return timed(sweep, size, repeats_for(size))()
 
-    return lambda: sum(map(one_l, L or range(nqmax + 1)))
+    return lambda: sum(map(one_l, momenta or range(nqmax + 1)))
+
+
+def osbrac_sweep(nqmax, method, L=None, transform=EQUAL):
+    co, si = transform.cos, transform.sin
+    return family_sweep(
+        nqmax,
+        L,
+        lambda n, m, l, out: mb.osbrac(n, m, l, nqmax, co, si, m == 0, out=out, method=method),
+    )
+
+
+def fortran_sweep(nqmax, library):
+    """The same sweep by a library's OSBRAC(N, M, L, NQMAX, CO, SI, FIRSTCALL, BRAC)."""
+    osbrac = ctypes.CDLL(os.path.abspath(library)).osbrac_
+    whole = [ctypes.byref(ctypes.c_int(value)) for value in range(nqmax + 1)]
+    angle = [ctypes.byref(ctypes.c_double(value)) for value in (EQUAL.cos, EQUAL.sin)]
+
+    def family(n, m, l, out):
+        cells = ctypes.c_void_p(out.ctypes.data)
+        osbrac(whole[n], whole[m], whole[l], whole[nqmax], *angle, whole[m == 0], cells)
+
+    ours = mb.osbrac(1, 0, 4, nqmax, EQUAL.cos, EQUAL.sin)
+    theirs = np.zeros_like(ours)
+    family(1, 0, 4, theirs)
+    np.testing.assert_allclose(theirs[ours != 0], ours[ours != 0], rtol=0, atol=1e-9)
+    return family_sweep(nqmax, None, family)
 
 
 def blocks(nqmax, threads, L=None, transform=EQUAL):

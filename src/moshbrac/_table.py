@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from moshbrac._api.broadcasting import NAMES
 from moshbrac._api.table_memory import TableMemory
 from moshbrac._base.checks import flag, quantum_number, thread_request
-from moshbrac._base.indexing import block_dim, block_start
+from moshbrac._base.indexing import NAMES, block_dim, block_start
 from moshbrac._base.memory import Array, allocate
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.spec import Part, Spec
@@ -17,14 +16,14 @@ from moshbrac._base.types import AnyPath, Flag, Momenta, Real, Whole
 from moshbrac._storage.reader import map_table
 from moshbrac._storage.writer import save_arrays
 
+_SIGNATURE = Signature([Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in NAMES])
+
 
 class _CallSignature:
     """Shows `inspect` the arguments of a table's compiled call, and leaves the class's alone."""
 
     def __get__(self, table: object, owner: type) -> Signature | None:
-        if table is None:
-            return None
-        return Signature([Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in NAMES])
+        return None if table is None else _SIGNATURE
 
 
 class Table(TableMemory):
@@ -99,6 +98,9 @@ class Table(TableMemory):
 
     __signature__ = _CallSignature()
 
+    def _bind(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> tuple[Any, ...]:
+        return _SIGNATURE.bind(*arguments, **keywords).args
+
     def _adopt(self, spec: Spec, parts: list[Part], arrays: list[Array]) -> None:
         self._hold(spec, parts, arrays)
         self._spec, self._parts, self._arrays = spec, parts, arrays
@@ -163,18 +165,27 @@ class Table(TableMemory):
         """
         nq, L = quantum_number(nq, "nq"), quantum_number(L, "L")
         dim = block_dim(nq, L)
-        if dim == 0:
-            return np.frombuffer(b"").reshape(0, 0)
+        if self.compact or dim == 0:
+            return self._expanded(self, nq, L)
+        first = block_start(nq, L)
+        return self._array_with(nq, L)[first : first + dim * dim].reshape(dim, dim)
+
+    def _array_with(self, nq: int, L: int) -> Array:
         for part, array in zip(self._parts, self._arrays, strict=True):
             if part.L == L and nq <= part.top and (part.top - nq) % 2 == 0:
-                if self.compact:
-                    matrix = allocate((dim, dim), f"block({nq}, {L})", "look brackets up instead")
-                    self._expand(nq, L, matrix)
-                    matrix.setflags(write=False)
-                    return matrix
-                first = block_start(nq, L)
-                return array[first : first + dim * dim].reshape(dim, dim)
+                return array
         raise ValueError(f"the block nq = {nq}, L = {L} is outside {self!r}")
+
+    def _expanded(self, memory: TableMemory, nq: int, L: int) -> Array:
+        """Return a new read-only copy of a block, as this or another view of the table has it."""
+        dim = block_dim(nq, L)
+        if dim == 0:
+            return np.frombuffer(b"").reshape(0, 0)
+        self._array_with(nq, L)
+        matrix = allocate((dim, dim), f"block({nq}, {L})", "look brackets up instead")
+        memory._expand(nq, L, matrix)
+        matrix.setflags(write=False)
+        return matrix
 
     def save(self, path: AnyPath, *, overwrite: Flag = False) -> None:
         """Store the table as a directory of ``.npy`` files with a manifest.

@@ -18,12 +18,24 @@ cdef enum:
     STATUS_NO_MEMORY = -7
     STATUS_NOT_HELD = -8
     STATUS_COMPACT = -9
+    STATUS_BAD_CONVENTION = -10
+
+# The functions of moshbrac.conventions.
+cdef enum:
+    CONVENTION_BRODY_MOSHINSKY = 0
+    CONVENTION_WIGNERSYMBOL = 1
+    CONVENTION_NUHAMIL = 2
+    CONVENTION_IMSRG = 3
+    CONVENTION_TMB = 4
+    CONVENTION_CENS = 5
+    CONVENTION_COSMO = 6
+    CONVENTION_ORTHOGONAL = 7
 
 # A status in words. The string is static.
 cdef const char *status_message(int status) noexcept nogil
 
 # <n1' l1' n2' l2'|n1 l1 n2 l2> at L: exactly 0 if a selection rule forbids it, NaN for a bad
-# argument or no memory. Each thread caches columns; vary the primed numbers fastest.
+# argument or no memory. Each thread caches what it has computed.
 cdef double bracket(int n1p, int l1p, int n2p, int l2p, int n1, int l1, int n2, int l2, int L,
                     double co, double si) noexcept nogil
 
@@ -73,7 +85,7 @@ cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, 
                          int n2, int l2, int L) noexcept nogil
 
 # One block's matrix, valid as long as the table; NULL if it has no states, is not held, or the
-# table is compact. `table_block_status` says which.
+# table is compact or has a convention's signs. `table_block_status` says which.
 cdef const double *table_block(const void *table, int nq, int L) noexcept nogil
 
 # Frees a table from `table_create`. Does nothing for NULL or a Python Table's handle.
@@ -88,3 +100,15 @@ cdef int table_block_status(const void *table, int nq, int L) noexcept nogil
 
 # Writes a block of any table as block_dim(nq, L)^2 brackets. Returns a status.
 cdef int table_expand_block(const void *table, int nq, int L, double *out) noexcept nogil
+
+# `bracket` with the nine arguments and the phase of another code. `parameter` is that code's tenth
+# argument: d, tan_beta or beta; it must be 1 for Brody-Moshinsky, and is the angle phi for
+# CONVENTION_ORTHOGONAL.
+cdef double convention_bracket(int convention, int a1, int l1p, int a2, int l2p, int a3, int l1,
+                               int a4, int l2, int L, double parameter) noexcept nogil
+
+# Like `table_create`, or `table_create_compact` if compact is not 0. `table_lookup` then takes that
+# code's nine arguments, and it and `table_expand_block` give that code's signs.
+cdef void *convention_table_create(int convention, double parameter, int nqmax, int lmin, int lmax,
+                                   int parity, double tol, int threads, int compact,
+                                   int *status) noexcept nogil

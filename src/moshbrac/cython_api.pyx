@@ -13,10 +13,11 @@ from moshbrac._api.block_index cimport (
 from moshbrac._api.column_cache cimport cached_bracket, oriented
 from moshbrac._api.fortran_arrays cimport stable_allosbrac, stable_osbrac
 from moshbrac._base.checks cimport (
-    BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, COMPACT, FORBIDDEN, NO_MEMORY, NOT_HELD, OK,
-    are_bytes, check_entry, check_family, check_momenta, default_tolerance, describe, is_buffer,
-    is_parity, is_quantum, is_state, is_tolerance, normalise,
+    BAD_CONVENTION, BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, COMPACT, FORBIDDEN,
+    NO_MEMORY, NOT_HELD, OK, are_bytes, check_entry, check_family, check_momenta, default_tolerance,
+    describe, is_buffer, is_parity, is_quantum, is_state, is_tolerance, normalise,
 )
+from moshbrac._base.convention_rules cimport Rule, angle_in, phase_power, relabel, rule_of
 from moshbrac._base.limits cimport fits
 from moshbrac._base.packing cimport PLAIN, stored_size
 from moshbrac._base.platform cimport prefer_huge_pages
@@ -26,6 +27,16 @@ from moshbrac._base.states cimport (
 )
 from moshbrac._base.threads cimport StopCheck, stop_on_error, useful_workers
 from moshbrac._engine.recursion cimport Part, packed_part
+
+from moshbrac._base.convention_data import DEFINITIONS
+
+cdef Rule rules[32]
+cdef bint equal_masses_only[32]
+cdef int conventions = 0
+for _definition in DEFINITIONS:
+    rules[conventions] = rule_of(_definition)
+    equal_masses_only[conventions] = _definition.equal_masses_only
+    conventions += 1
 
 
 cdef const char *status_message(int status) noexcept nogil:
@@ -41,16 +52,41 @@ cdef inline Entry entry_of(int n1p, int l1p, int n2p, int l2p, int n1, int l1, i
     return entry
 
 
-cdef double bracket(int n1p, int l1p, int n2p, int l2p, int n1, int l1, int n2, int l2, int L,
-                    double co, double si) noexcept nogil:
-    cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+cdef double value_of(Entry entry, double co, double si) noexcept nogil:
     cdef double value = NAN
     cdef StopCheck stop = stop_on_error()
-    cdef int status = normalise(&co, &si) or check_entry(&entry)
+    cdef int status = check_entry(&entry)
     if status == OK:
         entry = oriented(&entry)
         cached_bracket(&entry, co, si, False, &value, &stop)
     return 0 if status == FORBIDDEN else value
+
+
+cdef double bracket(int n1p, int l1p, int n2p, int l2p, int n1, int l1, int n2, int l2, int L,
+                    double co, double si) noexcept nogil:
+    if normalise(&co, &si) != OK:
+        return NAN
+    return value_of(entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L), co, si)
+
+
+cdef int convention_angle(int convention, double parameter, double* co, double* si) noexcept nogil:
+    if not 0 <= convention < conventions or equal_masses_only[convention] and parameter != 1:
+        return BAD_CONVENTION
+    return angle_in(&rules[convention], parameter, co, si)
+
+
+cdef inline bint has_labels(const Rule* rule, Entry* entry) noexcept nogil:
+    return is_state(&entry.row) and is_state(&entry.column) and relabel(rule, entry) == OK
+
+
+cdef double convention_bracket(int convention, int a1, int l1p, int a2, int l2p, int a3, int l1,
+                               int a4, int l2, int L, double parameter) noexcept nogil:
+    cdef Entry entry = entry_of(a1, l1p, a2, l2p, a3, l1, a4, l2, L)
+    cdef double co = 0, si = 0
+    if (convention_angle(convention, parameter, &co, &si) != OK
+            or not has_labels(&rules[convention], &entry)):
+        return NAN
+    return phase(phase_power(&rules[convention], &entry)) * value_of(entry, co, si) + 0.0
 
 
 cdef Py_ssize_t block_dim(int nq, int L) noexcept nogil:
@@ -191,15 +227,35 @@ cdef void *table_create_compact(int nqmax, int lmin, int lmax, int parity, doubl
     return new_table(True, nqmax, lmin, lmax, parity, co, si, tol, threads, status)
 
 
+cdef void *convention_table_create(int convention, double parameter, int nqmax, int lmin, int lmax,
+                                   int parity, double tol, int threads, int compact,
+                                   int *status) noexcept nogil:
+    cdef double co = 0, si = 0
+    if convention_angle(convention, parameter, &co, &si) != OK:
+        if status != NULL:
+            status[0] = BAD_CONVENTION
+        return NULL
+    cdef void* table = new_table(compact != 0, nqmax, lmin, lmax, parity, co, si, tol, threads,
+                                 status)
+    if table != NULL:
+        (<BlockIndex*>table).rule = rules[convention]
+    return table
+
+
 cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
                          int n2, int l2, int L) noexcept nogil:
     cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+    cdef const BlockIndex* index = <const BlockIndex*>table
     if table == NULL or not are_bytes(&entry):
+        return NAN
+    if index.rule.by_quanta and not has_labels(&index.rule, &entry):
         return NAN
     if not is_allowed(&entry):
         return 0 if check_entry(&entry) == FORBIDDEN else NAN
     cdef int power
-    cdef const double* place = find_bracket(<const BlockIndex*>table, &entry, &power)
+    cdef const double* place = find_bracket(index, &entry, &power)
+    if index.rule.phases:
+        power += phase_power(&index.rule, &entry)
     return NAN if place == NULL else phase(power) * place[0]
 
 
@@ -210,7 +266,9 @@ cdef int table_block_status(const void *table, int nq, int L) noexcept nogil:
         return BAD_QUANTA
     if find_block(<const BlockIndex*>table, nq, L) == NULL:
         return NOT_HELD
-    return OK if (<const BlockIndex*>table).packing == PLAIN else COMPACT
+    if (<const BlockIndex*>table).packing != PLAIN:
+        return COMPACT
+    return BAD_CONVENTION if (<const BlockIndex*>table).rule.phases else OK
 
 
 cdef const double *table_block(const void *table, int nq, int L) noexcept nogil:
@@ -224,7 +282,7 @@ cdef int table_expand_block(const void *table, int nq, int L, double *out) noexc
     cdef StopCheck stop = stop_on_error()
     if status == NOT_HELD and dimension(nq, L) == 0:
         return OK
-    if status != OK and status != COMPACT:
+    if status not in (OK, COMPACT, BAD_CONVENTION):
         return status
     return (expand_block(<const BlockIndex*>table, nq, L, out, &stop) if is_buffer(out)
             else BAD_POINTER)

@@ -41,6 +41,7 @@ subdir('_api')
 subdir('_storage')
 subdir('_cli')
 subdir('_pyinstaller')
+subdir('conventions')
 subdir('numba_api')
 
 translated = custom_target(
@@ -83,7 +84,6 @@ py.install_sources(
   '_fortran.pyi',
   '_table.py',
   '_transform.py',
-  'conventions.py',
   'cython_api.pxd',
   'py.typed',
   subdir: 'moshbrac',

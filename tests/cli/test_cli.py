@@ -15,10 +15,11 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
+from moshbrac._base.convention_data import BY_NAME
 from moshbrac._cli.main import main
 from moshbrac._engine import simd
 
-from helpers import UNEQUAL, assert_close, assert_same_table, linux_only, posix_only, run
+from helpers import UNEQUAL, assert_close, assert_same_table, linux_only, peer_rows, posix_only, run
 
 MODULE = [sys.executable, "-m", "moshbrac"]
 ANGLE = "--cos 0.6 --sin 0.8"
@@ -59,6 +60,16 @@ def test_bracket(cli, transform):
     status, out, err = cli(f"bracket 6 4 0 0 3 2 2.0 4 4 {transform}")
     assert (status, err) == (0, "")
     assert_close(float(out), 0.15256312866340882)
+
+
+@pytest.mark.parametrize("name", [name for name in BY_NAME if name != "orthogonal"])
+def test_bracket_in_a_convention(cli, name):
+    for numbers, last, values, tol in peer_rows(name):
+        best = np.abs(values[-20:]).argmax() - min(len(values), 20)
+        line = f"bracket {' '.join(map(str, numbers[best]))}"
+        ratio = BY_NAME[name].mass_ratio_of(*last or [1.0])
+        for masses in (" ".join(map(repr, last)), f"--masses {ratio!r} 1"):
+            assert_close(float(cli(f"{line} {masses} --convention {name}")[1]), values[best], tol)
 
 
 def test_main_job():
@@ -145,6 +156,10 @@ def test_check(cli):
         (f"bracket 0 0 0 0 -1 0 0 0 0 {ANGLE}", "n1 must not be negative"),
         (f"bracket 0 0 0 0 0 x 0 0 0 {ANGLE}", "l1"),
         (f"bracket 0 0 0 0 0 0 4294967302 0 0 {ANGLE}", "n2 must be at most"),
+        (f"bracket 0 0 0 0 0 0 0 0 0 2 {ANGLE}", "needs a --convention"),
+        (f"bracket 0 0 0 0 0 0 0 0 0 --convention cens {ANGLE}", "fixes the order"),
+        ("bracket 0 0 0 0 0 0 0 0 0 2 --convention brody_moshinsky", "equal masses only"),
+        ("bracket 1 0 0 0 1 0 0 0 0 --convention tmb", "E - L must be even"),
         ("check 100 --method paper", "at most 84"),
         ("check -1", "nqmax must"),
         ("info nothing", "manifest.json"),

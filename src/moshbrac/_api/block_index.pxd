@@ -1,3 +1,4 @@
+from moshbrac._base.convention_rules cimport Rule
 from moshbrac._base.packing cimport EIGHTH, PLAIN
 from moshbrac._base.states cimport Entry, State, index_at, n_of, quanta_of
 from moshbrac._base.threads cimport StopCheck
@@ -23,6 +24,7 @@ cdef struct BlockIndex:
     unsigned side   # nqmax + 1
     int packing
     bint opposite   # whether cos and sin differ in sign
+    Rule rule       # the convention of its arguments and signs
     Block* blocks   # [nq][L]
     double* owned   # freed with the index
 

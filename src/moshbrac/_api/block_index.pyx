@@ -4,10 +4,11 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from moshbrac._base.checks cimport NO_MEMORY, OK
+from moshbrac._base.convention_rules cimport own_rule, phase_power
 from moshbrac._base.packing cimport QUARTER, band_rows, kept_of_run, packing_of, run_length
 from moshbrac._base.states cimport (
-    MAX_LEVELS, MAX_QUANTA, dimension, epsilon_of, l1_of, l2_of, level_of, nq_at, part_top, phase,
-    position, width_of,
+    MAX_LEVELS, MAX_QUANTA, dimension, epsilon_of, l1_of, l2_of, level_of, list_states, nq_at,
+    part_top, phase, position, width_of,
 )
 from moshbrac._base.threads cimport count_work
 from moshbrac._engine.error_estimate cimport RestartPlan
@@ -25,6 +26,7 @@ cdef BlockIndex* new_index(int nqmax, bint compact, double co, double si) noexce
         1, sizeof(BlockIndex) + (nqmax + 1) * (nqmax + 1) * sizeof(Block))
     if index != NULL:
         index.side, index.blocks = nqmax + 1, <Block*>(index + 1)
+        index.rule = own_rule()
         index.packing, index.opposite = packing_of(compact, co, si), co * si < 0
     return index
 
@@ -166,9 +168,8 @@ cdef void expand_row(const BlockIndex* index, const Block* block, int nq, int L,
         values, row, twin = values + kept, row + length, twin + length
 
 
-cdef int expand_block(const BlockIndex* index, int nq, int L, double* out,
-                      StopCheck* stop) noexcept nogil:
-    # Writes a block that is held as a full matrix, of the very values that look-ups give.
+cdef int copy_block(const BlockIndex* index, int nq, int L, double* out,
+                    StopCheck* stop) noexcept nogil:
     cdef const Block* block = find_block(index, nq, L)
     cdef Py_ssize_t dim = block.dim, first, end, tile, i, j
     cdef int m, row, count, status = OK
@@ -189,3 +190,25 @@ cdef int expand_block(const BlockIndex* index, int nq, int L, double* out,
         if status != OK:
             break
     return status
+
+
+cdef int expand_block(const BlockIndex* index, int nq, int L, double* out,
+                      StopCheck* stop) noexcept nogil:
+    # Writes a block that is held as a full matrix, of the very values that look-ups give.
+    cdef int status = copy_block(index, nq, L, out, stop)
+    if status != OK or index.rule.phases == 0:
+        return status
+    cdef Py_ssize_t dim = dimension(nq, L), i, j
+    cdef State* basis = <State*>calloc(dim, sizeof(State))
+    cdef Entry entry
+    if basis == NULL:
+        return NO_MEMORY
+    list_states(nq, L, basis)
+    entry.L = L
+    for i in range(dim):
+        entry.row = basis[i]
+        for j in range(dim):
+            entry.column = basis[j]
+            out[i * dim + j] *= phase(phase_power(&index.rule, &entry))
+    free(basis)
+    return OK

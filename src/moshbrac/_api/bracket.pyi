@@ -6,9 +6,6 @@ from numpy.typing import ArrayLike, NDArray
 from moshbrac._base.transform import Transform
 from moshbrac._base.types import Scalar
 
-def named_bracket(
-    arguments: tuple[Any, ...], names: tuple[str, ...], transform: Transform
-) -> float | NDArray[np.float64]: ...
 @overload
 def bracket(
     n1p: Scalar,

@@ -3,22 +3,23 @@
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from moshbrac._api.broadcasting cimport ENTRY_GROUP, map_entries, read_entry, refuse
+from moshbrac._api.broadcasting cimport ENTRY_GROUP, map_entries, read_entry, refuse, with_signs
 from moshbrac._api.column_cache cimport (
     SMALL_QUANTA, cached_bracket, find_cached, oriented, transposed,
 )
 from moshbrac._base.buffers cimport address
 from moshbrac._base.checks cimport FORBIDDEN, OK, check_entry, raise_for
-from moshbrac._base.states cimport MAX_QUANTA, Entry, State, quanta_of
+from moshbrac._base.convention_rules cimport own_rule, phase_power, relabel
+from moshbrac._base.states cimport MAX_QUANTA, Entry, State, phase, quanta_of
 from moshbrac._base.threads cimport StopCheck, count_work, stop_on_signal
 from moshbrac._base.transform cimport Transform, as_transform
 
 import numpy as np
 
-from moshbrac._api import broadcasting
+from moshbrac._base import indexing
 from moshbrac._base.memory import slices
 
-cdef tuple NAMES = broadcasting.NAMES
+cdef tuple NAMES = indexing.NAMES
 
 cdef enum:
     EAGER_AFTER = 256  # misses, after which a batch computes small blocks whole
@@ -128,36 +129,36 @@ cdef int compute_deferred(cells, Batch* batch) except -1:
     return raise_for(status)
 
 
-cpdef object named_bracket(tuple arguments, tuple names, Transform transform):
-    """Return `bracket` of nine arguments that errors call by these names."""
+cdef object bracket_in(const Rule* rule, tuple arguments, tuple names, double co, double si):
+    # `bracket` in a convention, of the first nine arguments, which errors call by these names.
     cdef Entry entry
     cdef Batch batch
     cdef double value = 0
     cdef const double* place
-    cdef int status
+    cdef int status, power = 0
     if read_entry(&entry, arguments, names):
-        status = check_entry(&entry)
+        status = relabel(rule, &entry) or check_entry(&entry)
         if status == FORBIDDEN:
             return 0.0
         if status == OK:
-            entry = oriented(&entry)
-            find_cached(&entry, 1, transform.cos, transform.sin, &place)
+            power, entry = phase_power(rule, &entry), oriented(&entry)
+            find_cached(&entry, 1, co, si, &place)
             if place != NULL:  # without giving up the GIL
-                return place[0]
+                return phase(power) * place[0] + 0.0
             batch.stop = stop_on_signal()
             with nogil:
-                status = cached_bracket(&entry, transform.cos, transform.sin, False, &value,
+                status = cached_bracket(&entry, co, si, False, &value,
                                         &batch.stop)
-        refuse(&entry, status, names)
-        return value
+        refuse(&entry, status, names, rule)
+        return phase(power) * value + 0.0
 
-    batch = Batch(co=transform.cos, si=transform.sin, misses=0, pending=0, stop=stop_on_signal())
-    result = map_entries(arguments, names, evaluate, &batch)
+    batch = Batch(co=co, si=si, misses=0, pending=0, stop=stop_on_signal())
+    result = map_entries(arguments, names, rule, evaluate, &batch)
     if batch.pending:
         cells = result.reshape(-1)
         for slab in slices(len(cells), SORT_WEIGHT):
             compute_deferred(cells[slab], &batch)
-    return result if result.ndim else float(result)
+    return with_signs(result, arguments, rule)
 
 
 def bracket(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L, transform):
@@ -184,8 +185,9 @@ def bracket(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L, transform):
     The error is at most 1e-13, and that bound is absolute: a bracket of 1e-40 has no promised
     relative accuracy.
 
-    Each thread caches whole columns. Above 24 quanta, loop over the primed state innermost, or
-    pass arrays: a batch orders its own work. For many brackets of a known range, `Table` is
-    faster.
+    Each thread caches what it has computed, and a batch of arrays orders its own work. For many
+    brackets of a known range, `Table` is faster.
     """
-    return named_bracket((n1p, l1p, n2p, l2p, n1, l1, n2, l2, L), NAMES, as_transform(transform))
+    cdef Transform angle = as_transform(transform)
+    cdef Rule rule = own_rule()
+    return bracket_in(&rule, (n1p, l1p, n2p, l2p, n1, l1, n2, l2, L), NAMES, angle.cos, angle.sin)

@@ -7,8 +7,9 @@ from cpython.tuple cimport PyTuple_GET_ITEM
 
 from moshbrac._base.buffers cimport address
 from moshbrac._base.checks cimport (
-    BAD_QUANTA, INTERRUPTED, NOT_HELD, OK, check_entry, quantum_number, raise_for,
+    BAD_LABEL, BAD_QUANTA, INTERRUPTED, NOT_HELD, OK, check_entry, quantum_number, raise_for,
 )
+from moshbrac._base.convention_rules cimport relabel
 from moshbrac._base.states cimport MAX_QUANTA, quanta_of
 
 import numpy as np
@@ -18,7 +19,6 @@ from moshbrac._base.arrays import broadcast_result, quantum_array
 cdef enum:
     CHUNK = 2048
 
-NAMES = ("n1p", "l1p", "n2p", "l2p", "n1", "l1", "n2", "l2", "L")
 cdef tuple SCALAR_TYPES = (np.generic, int, float, str, type(None))
 
 
@@ -41,12 +41,17 @@ cdef int read_entry(Entry* entry, tuple arguments, tuple names) except -1:
     return True
 
 
-cdef int refuse(const Entry* entry, int status, tuple names) except -1:
-    cdef int nq = quanta_of(&entry.column)
+cdef int refuse(const Entry* entry, int status, tuple names, const Rule* rule) except -1:
+    cdef int nq = quanta_of(&entry.column), i
+    cdef const int* numbers = <const int*>entry
+    for i in range(0, 8 if status == BAD_LABEL else 0, 2):
+        if numbers[i] < numbers[i + 1] or (numbers[i] - numbers[i + 1]) & 1:
+            raise ValueError(f"{names[i]} - {names[i + 1]} must be even and not negative: "
+                             f"{names[i]} counts the quanta, 2n + l")
     if status == BAD_QUANTA:
+        total = ("{4} + {6}" if rule.by_quanta else "2*{4} + {5} + 2*{6} + {7}").format(*names)
         raise ValueError(
-            f"the total quanta 2*{names[4]} + {names[5]} + 2*{names[6]} + {names[7]} must be at "
-            f"most MAX_QUANTA = {MAX_QUANTA}, but are {nq}"
+            f"the total quanta {total} must be at most MAX_QUANTA = {MAX_QUANTA}, but are {nq}"
         )
     if status == NOT_HELD:
         raise ValueError(
@@ -60,8 +65,9 @@ cdef struct Input:
     Py_ssize_t stride  # in bytes; 0 where it is broadcast
 
 
-cdef Py_ssize_t map_chunk(const Input* inputs, double* out, Py_ssize_t size, Evaluate evaluate,
-                          void* context, Entry* failing, int* status) noexcept nogil:
+cdef Py_ssize_t map_chunk(const Input* inputs, double* out, Py_ssize_t size, const Rule* rule,
+                          Evaluate evaluate, void* context, Entry* failing,
+                          int* status) noexcept nogil:
     # Returns the index of an entry that fails, which is left in `failing`, or else `size`.
     cdef Entry entries[ENTRY_GROUP]
     cdef double* cells[ENTRY_GROUP]
@@ -76,7 +82,7 @@ cdef Py_ssize_t map_chunk(const Input* inputs, double* out, Py_ssize_t size, Eva
             if not 0 <= value <= MAX_QUANTA or <int>value != value:
                 return k
             numbers[i] = <int>value
-        status[0] = check_entry(&entries[count])
+        status[0] = relabel(rule, &entries[count]) or check_entry(&entries[count])
         if status[0] < 0:
             failing[0] = entries[count]
             return k
@@ -91,7 +97,9 @@ cdef Py_ssize_t map_chunk(const Input* inputs, double* out, Py_ssize_t size, Eva
     return size
 
 
-cdef object map_entries(tuple arguments, tuple names, Evaluate evaluate, void* context):
+cdef object map_entries(tuple arguments, tuple names, const Rule* rule, Evaluate evaluate,
+                        void* context):
+    # The values come without the rule's sign, which `with_signs` then applies.
     # Every input passes through float64, which keeps any wrong value wrong and cannot overflow.
     cdef Input inputs[9]
     cdef Py_ssize_t size, done
@@ -111,14 +119,25 @@ cdef object map_entries(tuple arguments, tuple names, Evaluate evaluate, void* c
         for i in range(9):
             inputs[i].data, inputs[i].stride = <char*>address(chunks[i]), chunks[i].strides[0]
         with nogil:
-            done = map_chunk(inputs, out, size, evaluate, context, &entry, &status)
+            done = map_chunk(inputs, out, size, rule, evaluate, context, &entry, &status)
         if status == INTERRUPTED:
             raise_for(status)
         if done < size:
             at = out + done - address(result)
             for value, name in zip(arrays, names):
                 quantum_number(np.broadcast_to(value, result.shape).flat[at], name)
-            refuse(&entry, status, names)
+            refuse(&entry, status, names, rule)
         out += size
         PyErr_CheckSignals()
     return result
+
+
+cdef object with_signs(result, tuple arguments, const Rule* rule):
+    cdef int i
+    if rule.phases and result.size:
+        odd = False
+        for i in range(9):
+            if rule.phases >> i & 1:
+                odd = odd ^ (np.asarray(arguments[i]).astype(int) & 1 == 1)
+        np.subtract(0.0, result, out=result, where=odd)  # no negative zeros
+    return result if result.ndim else float(result)

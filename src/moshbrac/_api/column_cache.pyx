@@ -1,6 +1,6 @@
-"""Single brackets, from a per-thread cache of columns.
+"""Single brackets, from a per-thread cache of columns and of parts of columns.
 
-A column's route depends on its quantum numbers alone, so a value never depends on what was asked
+A value's route depends on its quantum numbers alone, so it never depends on what was asked
 before. The cache needs no lock, and is simply emptied when it is full.
 """
 
@@ -8,20 +8,22 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
+from moshbrac._base.buffers cimport release, reserve_finite
 from moshbrac._base.checks cimport NO_MEMORY, OK, least_tolerance
 from moshbrac._base.platform cimport (
     Callback, Slot, prefer_huge_pages, slot_get, slot_open, slot_put, slot_take,
 )
 from moshbrac._base.states cimport (
-    State, dimension, epsilon_of, index_of, level_of, level_size, m_of, n_of, nq_at, position,
-    quanta_of,
+    State, dimension, epsilon_of, index_in_shells, index_of, level_of, level_size, m_of, n_of,
+    nq_at, position, shells_size, width_of,
 )
 from moshbrac._engine.error_estimate cimport RestartPlan, make_plan
 from moshbrac._engine.layout cimport packed_columns, run_of, unmirrored_family
 from moshbrac._engine.recursion cimport (
-    Engine, Part, compute_family, level_scratch, packed_part, prepare_engine, release_engine,
+    Engine, Part, compute_family, packed_part, prepare_engine, release_engine,
 )
 from moshbrac._engine.rotation cimport rotate_columns, set_rotation
+from moshbrac._engine.shears cimport Shears, shear_to_shells
 from moshbrac._engine.simd cimport SCRATCH, Family
 
 cdef enum:
@@ -32,8 +34,9 @@ cdef enum:
 
 
 cdef struct Record:
-    uint64_t key  # of a block; 0 where there is none
-    const double** columns  # NULL where not computed
+    uint64_t key  # 0 where there is none
+    const double** columns  # of a block; NULL where not computed
+    const double* values    # or of one column's pair of shells
 
 
 cdef struct Chunk:
@@ -50,6 +53,7 @@ cdef struct Cache:
     size_t capacity, count, bytes
     Chunk* chunk
     Engine engine
+    Shears shears
 
 
 cdef Slot slot
@@ -69,6 +73,7 @@ cdef void empty(Cache* cache) noexcept nogil:
 cdef void destroy(void* cache) noexcept nogil:
     empty(<Cache*>cache)
     release_engine(&(<Cache*>cache).engine)
+    release(&(<Cache*>cache).shears.scratch)
     free(cache)
 
 
@@ -92,6 +97,13 @@ cdef inline int find_angle(const Cache* cache, double co, double si) noexcept no
 
 cdef inline uint64_t key_of(int angle, int nq, int L) noexcept nogil:
     return (angle + 1) << 16 | nq << 8 | L
+
+
+cdef inline uint64_t shells_key(int angle, const Entry* entry) noexcept nogil:
+    cdef const State* column = &entry.column
+    cdef uint64_t states = (column.n1 << 24 | column.l1 << 16 | column.l2 << 8
+                            | 2 * entry.row.n1 + entry.row.l1)
+    return states << 24 | key_of(angle, quanta_of(column), entry.L)
 
 
 cdef inline Record* probe(const Cache* cache, uint64_t key) noexcept nogil:
@@ -192,7 +204,7 @@ cdef int keep_family(Cache* cache, const Part* part, int m, int n, StopCheck* st
 cdef int keep_rotated(Cache* cache, int angle, const Part* part, int m, int n1, int n,
                       StopCheck* stop) noexcept nogil:
     cdef int level = level_of(part.nq, part.L)
-    cdef double* scratch = level_scratch(&cache.engine, dimension(part.nq, part.L))
+    cdef double* scratch = reserve_finite(&cache.engine.levels, dimension(part.nq, part.L))
     if scratch == NULL:
         return NO_MEMORY
     cdef Family family = unmirrored_family(packed_columns(scratch, level, part.pitch), level, m)
@@ -203,12 +215,32 @@ cdef int keep_rotated(Cache* cache, int angle, const Part* part, int m, int n1, 
             or keep(cache, angle, part.nq, part.L, position(level, part.pitch, m, n1, n), scratch))
 
 
+cdef int keep_shells(Cache* cache, int angle, const Entry* entry) noexcept nogil:
+    cdef int e1p = 2 * entry.row.n1 + entry.row.l1
+    if 2 * cache.count >= cache.capacity and grow_index(cache) != OK:
+        return NO_MEMORY
+    cdef double* cells = take_cells(cache, shells_size(quanta_of(&entry.row), entry.L, e1p))
+    if cells == NULL or shear_to_shells(&cache.shears, &entry.column, entry.L, e1p,
+                                        cache.co[angle], cache.si[angle], cells) != OK:
+        return NO_MEMORY
+    cdef uint64_t key = shells_key(angle, entry)
+    probe(cache, key)[0] = Record(key=key, columns=NULL, values=cells)
+    cache.count += 1
+    return OK
+
+
 cdef inline const double* locate(const Cache* cache, int angle, const Entry* entry) noexcept nogil:
     cdef int nq = quanta_of(&entry.column)
+    cdef const Record* record
+    if is_sheared(nq):
+        record = probe(cache, shells_key(angle, entry))
+        if record.key == 0:
+            return NULL
+        return record.values + index_in_shells(&entry.row, entry.L, width_of(nq, entry.L))
     cdef Py_ssize_t row = index_of(&entry.row, entry.L), column = index_of(&entry.column, entry.L)
     if nq <= SMALL_QUANTA:
         row, column = min(row, column), max(row, column)
-    cdef const Record* record = probe(cache, key_of(angle, nq, entry.L))
+    record = probe(cache, key_of(angle, nq, entry.L))
     if record.key == 0 or record.columns[column] == NULL:
         return NULL
     return record.columns[column] + row
@@ -223,6 +255,8 @@ cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint ea
         empty(cache)
     cdef int angle = find_angle(cache, co, si)
     cache.co[angle], cache.si[angle], cache.angles = co, si, max(cache.angles, angle + 1)
+    if is_sheared(nq):
+        return keep_shells(cache, angle, entry)
     if nq <= SMALL_QUANTA and eager:
         for m in range(level_of(nq, L) + 1):
             for n in range(part.pitch):

@@ -3,6 +3,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from moshbrac._base.convention_data import Definition
 from moshbrac._base.spec import Part, Spec
 from moshbrac._base.transform import Transform
 from moshbrac._base.types import Scalar
@@ -18,7 +19,13 @@ def compute_bands(
 ) -> None: ...
 
 class TableMemory:
-    def _hold(self, spec: Spec, parts: list[Part], arrays: list[NDArray[np.float64]]) -> None: ...
+    def _hold(
+        self,
+        spec: Spec,
+        parts: list[Part],
+        arrays: list[NDArray[np.float64]],
+        definition: Definition | None = None,
+    ) -> None: ...
     def _fill(
         self, lmin: int, lmax: int, transform: Transform, tol: float, threads: int, size: float
     ) -> None: ...

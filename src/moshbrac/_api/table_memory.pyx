@@ -4,17 +4,18 @@ from moshbrac._api.block_index cimport (
     BlockIndex, expand_block, fill_bands, fill_blocks, find_bracket, free_index, new_index,
     place_part,
 )
-from moshbrac._api.broadcasting cimport ENTRY_GROUP, map_entries, read_entry, refuse
+from moshbrac._api.broadcasting cimport ENTRY_GROUP, map_entries, read_entry, refuse, with_signs
 from moshbrac._base.buffers cimport address
 from moshbrac._base.checks cimport FORBIDDEN, NO_MEMORY, NOT_HELD, OK, check_entry, raise_for
+from moshbrac._base.convention_rules cimport phase_power, relabel, rule_of
 from moshbrac._base.states cimport Entry, phase
 from moshbrac._base.threads cimport StopCheck, stop_on_signal, workers_for
 from moshbrac._base.transform cimport Transform
 from moshbrac._engine.recursion cimport Part, packed_part
 
-from moshbrac._api import broadcasting
+from moshbrac._base import indexing
 
-cdef tuple NAMES = broadcasting.NAMES
+cdef tuple NAMES = indexing.NAMES
 
 
 cdef int read_brackets(void* index, const Entry* entries, int count, double** cells,
@@ -47,7 +48,7 @@ cdef class TableMemory:
     """The compiled base of Table. Its private methods trust their arguments."""
 
     cdef BlockIndex* index
-    cdef tuple arrays
+    cdef tuple arrays, names
 
     def __dealloc__(self):
         free_index(self.index)
@@ -57,14 +58,16 @@ cdef class TableMemory:
             raise ValueError("this table was never initialised")
         return self.index
 
-    def _hold(self, spec, parts, arrays):
-        """Keep one flat float64 array for each of `Spec.parts`."""
+    def _hold(self, spec, parts, arrays, definition=None):
+        """Keep one flat float64 array for each of `Spec.parts`, to serve in some convention."""
         if self.index != NULL:
             raise TypeError("a table cannot be initialised twice")
         self.index = new_index(spec.nqmax, spec.compact, spec.transform.cos, spec.transform.sin)
         if self.index == NULL:
             raise_for(NO_MEMORY)
-        self.arrays = tuple(arrays)
+        self.arrays, self.names = tuple(arrays), NAMES
+        if definition is not None:
+            self.index.rule, self.names = rule_of(definition), definition.arguments
         for part, array in zip(parts, self.arrays):
             raise_for(place_part(self.index, part.top, part.L, address(array)))
 
@@ -95,18 +98,24 @@ cdef class TableMemory:
         """
         return <size_t>self.held()
 
-    def __call__(self, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L):
-        cdef tuple arguments = (n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+    cdef object look_up(self, tuple arguments):
+        cdef const BlockIndex* index = self.held()
+        cdef const double* place = NULL
         cdef Entry entry
         cdef int status, power = 0
-        if not read_entry(&entry, arguments, NAMES):
-            result = map_entries(arguments, NAMES, read_brackets, self.held())
-            return result if result.ndim else float(result)
-        status = check_entry(&entry)
+        if not read_entry(&entry, arguments, self.names):
+            return with_signs(map_entries(arguments, self.names, &index.rule, read_brackets,
+                                          <void*>index), arguments, &index.rule)
+        status = relabel(&index.rule, &entry) or check_entry(&entry)
         if status == FORBIDDEN:
             return 0.0
-        cdef const double* place = find_bracket(self.held(), &entry,
-                                                &power) if status == OK else NULL
+        if status == OK:
+            place = find_bracket(index, &entry, &power)
         if place == NULL:
-            refuse(&entry, status or NOT_HELD, NAMES)
-        return phase(power) * place[0]
+            refuse(&entry, status or NOT_HELD, self.names, &index.rule)
+        return phase(power + phase_power(&index.rule, &entry)) * place[0] + 0.0
+
+    def __call__(self, *arguments, **keywords):
+        # A subclass's `_bind` returns the nine quantum numbers of any other call.
+        return self.look_up(arguments if len(arguments) == 9 and not keywords
+                            else self._bind(arguments, keywords))

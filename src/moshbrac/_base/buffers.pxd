@@ -1,5 +1,6 @@
 from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport free, malloc
+from libc.string cimport memset
 
 
 # Scratch memory that only grows. All zeros is an empty buffer.
@@ -22,6 +23,15 @@ cdef inline double* reserve(Buffer* buffer, Py_ssize_t count) noexcept nogil:
             return NULL
         buffer.capacity = count
     return <double*>(<char*>buffer.allocation + (64 - <size_t>buffer.allocation % 64))
+
+
+cdef inline double* reserve_finite(Buffer* buffer, Py_ssize_t count) noexcept nogil:
+    # For loops that multiply cells they have not written by zero: new memory is cleared.
+    cdef bint is_new = buffer.allocation == NULL or count > buffer.capacity
+    cdef double* cells = reserve(buffer, count)
+    if cells != NULL and is_new:
+        memset(cells, 0, count * sizeof(double))
+    return cells
 
 
 cdef inline double* address(object array) except? NULL:

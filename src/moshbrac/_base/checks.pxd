@@ -18,6 +18,8 @@ cdef enum:
     NO_MEMORY = -7
     NOT_HELD = -8
     COMPACT = -9
+    BAD_CONVENTION = -10
+    BAD_LABEL = -98    # never published: C callers get NaN
     INTERRUPTED = -99  # a Python exception is set
     FORBIDDEN = 1      # no error: the bracket is zero by a selection rule
 

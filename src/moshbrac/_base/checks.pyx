@@ -31,6 +31,8 @@ cdef const char* describe(int status) noexcept nogil:
         return "the block has no states, or is outside the table's nqmax, L or parity"
     if status == COMPACT:
         return "a compact table has no dense block to lend; table_expand_block writes one"
+    if status == BAD_CONVENTION:
+        return "the convention or its parameter is not valid, or has no block to lend"
     return "unknown status"
 
 

@@ -2,6 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 LIMIT: int
+NAMES: tuple[str, ...]
 
 def block_dim(nq: int, L: int) -> int: ...
 def block_states(nq: int, L: int) -> NDArray[np.intp]: ...

@@ -10,6 +10,7 @@ from moshbrac._base.states cimport (
 )
 
 LIMIT = MAX_QUANTA
+NAMES = ("n1p", "l1p", "n2p", "l2p", "n1", "l1", "n2", "l2", "L")  # of an Entry
 
 
 def block_dim(int nq, int L):

@@ -1,6 +1,7 @@
 declarations += files(
   'buffers.pxd',
   'checks.pxd',
+  'convention_rules.pxd',
   'limits.pxd',
   'packing.pxd',
   'platform.pxd',
@@ -44,6 +45,7 @@ py.install_sources(
   '__init__.py',
   'arrays.py',
   'checks.pyi',
+  'convention_data.py',
   'cpus.py',
   'environment.py',
   'indexing.pyi',

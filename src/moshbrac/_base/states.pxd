@@ -93,6 +93,18 @@ cdef inline Py_ssize_t index_of(const State* state, int L) noexcept nogil:
     return index_at(state, L, level_of(quanta_of(state), L), width_of(quanta_of(state), L))
 
 
+cdef inline Py_ssize_t index_in_shells(const State* state, int L, int width) noexcept nogil:
+    # Among the states of one 2 n1 + l1: by n, then N, seen from the oscillator with fewer quanta.
+    if 2 * state.n1 + state.l1 > 2 * state.n2 + state.l2:
+        return state.n2 * width + n_of(state.l2, state.l1, L)
+    return state.n1 * width + n_of(state.l1, state.l2, L)
+
+
+cdef inline Py_ssize_t shells_size(int nq, int L, int e1) noexcept nogil:
+    # Room for those indices, not all of which are states.
+    return (min(min(e1, nq - e1) // 2, level_of(nq, L)) + 1) * width_of(nq, L)
+
+
 cdef inline void list_states(int nq, int L, State* out) noexcept nogil:
     cdef int level = level_of(nq, L), width = width_of(nq, L), m, n1, n
     for m in range(level + 1):

@@ -2,9 +2,9 @@
 
 from typing import BinaryIO
 
-from moshbrac._api.broadcasting import NAMES
 from moshbrac._api.sizes import states
 from moshbrac._api.stream import Blocks
+from moshbrac._base.indexing import NAMES
 
 
 def write_csv(file: BinaryIO, matrices: Blocks) -> None:

@@ -4,14 +4,18 @@ import argparse
 import re
 from typing import Any, NoReturn
 
-from moshbrac._api.broadcasting import NAMES
 from moshbrac._base.checks import quantum_number
+from moshbrac._base.convention_data import BY_NAME
+from moshbrac._base.indexing import NAMES
 from moshbrac._base.transform import Transform
 from moshbrac._build import VERSION
 from moshbrac._cli.numbers import NEGATIVE, real, whole
 
 _EXAMPLES = {
-    "bracket": ["bracket 6 4 0 0 3 2 2 4 4 --masses 1 1 --order rel-cm"],
+    "bracket": [
+        "bracket 6 4 0 0 3 2 2 4 4 --masses 1 1 --order rel-cm",
+        "bracket 0 0 0 1 0 0 0 1 1 --convention imsrg",
+    ],
     "table": [
         "table 40 --parity even --masses 1 1 --order rel-cm",
         "table 20 --L 0-4 --angle pi/3 --output brackets20",
@@ -92,7 +96,16 @@ def build_parser() -> argparse.ArgumentParser:
     bracket = command("bracket", "print one bracket <n1p l1p n2p l2p|n1 l1 n2 l2> at L")
     for name in NAMES:
         bracket.add_argument(name, type=whole)
-    _add_transform(bracket, "transformation (give one)")
+    bracket.add_argument(
+        "parameter", type=real, nargs="?", help="the tenth argument of a --convention"
+    )
+    bracket.add_argument(
+        "--convention",
+        choices=list(BY_NAME),
+        metavar="NAME",
+        help=f"take the arguments and phases of another code: {', '.join(BY_NAME)}",
+    )
+    _add_transform(bracket, "transformation (give one; a convention takes --masses alone)")
 
     table = command(
         "table",
@@ -124,9 +137,14 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def transform_options(args: argparse.Namespace) -> set[str]:
+    """Return which options of the transformation are given."""
+    return {k for k in ("masses", "order", "angle", "cos", "sin") if getattr(args, k) is not None}
+
+
 def transform_of(args: argparse.Namespace, default: Transform | None = None) -> Transform:
     """Return the transformation that the options describe."""
-    given = {k for k in ("masses", "order", "angle", "cos", "sin") if getattr(args, k) is not None}
+    given = transform_options(args)
     if given == {"masses", "order"}:
         return Transform.from_masses(*args.masses, order=args.order)
     if given == {"angle"}:

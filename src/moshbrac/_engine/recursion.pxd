@@ -37,6 +37,5 @@ cdef Engine* new_engines(int count) noexcept nogil
 cdef void free_engines(Engine* engines, int count) noexcept nogil
 cdef int compute_level(Engine* engine, int n, const Columns* parents, const Family* family,
                        RestartPlan* plan, StopCheck* stop) noexcept nogil
-cdef double* level_scratch(Engine* engine, Py_ssize_t count) noexcept nogil
 cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit, void* context,
                         StopCheck* stop) noexcept nogil

@@ -1,9 +1,8 @@
 """The two-parent recursion, which takes a family from one level to the next."""
 
 from libc.stdlib cimport calloc, free
-from libc.string cimport memset
 
-from moshbrac._base.buffers cimport release, reserve
+from moshbrac._base.buffers cimport release, reserve_finite
 from moshbrac._base.checks cimport NO_MEMORY, OK
 from moshbrac._base.states cimport MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, phase
 from moshbrac._base.threads cimport count_work
@@ -84,15 +83,6 @@ cdef int compute_level(Engine* engine, int n, const Columns* parents, const Fami
     return count_work(stop, family.count * level_size(family.level, part.pitch))
 
 
-cdef double* level_scratch(Engine* engine, Py_ssize_t count) noexcept nogil:
-    # Steps read cells that they have not written, so new memory is cleared.
-    cdef bint is_new = engine.levels.allocation == NULL or count > engine.levels.capacity
-    cdef double* cells = reserve(&engine.levels, count)
-    if cells != NULL and is_new:
-        memset(cells, 0, count * sizeof(double))
-    return cells
-
-
 cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit, void* context,
                         StopCheck* stop) noexcept nogil:
     # One level of a family from nothing. The lower levels pass through scratch memory, and so
@@ -102,7 +92,7 @@ cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit
     cdef int last_in_scratch = family.level - (family.storage == OUTPUT)
     cdef Py_ssize_t size = (last_in_scratch - m + 1) * level_size(last_in_scratch, width)
     cdef Py_ssize_t margin = 2 * width + 2 * MAX_LANES
-    cdef double* scratch = level_scratch(engine, 2 * size + 2 * margin)
+    cdef double* scratch = reserve_finite(&engine.levels, 2 * size + 2 * margin)
     cdef Columns parents = family.columns
     cdef Family current
     cdef RestartPlan plan

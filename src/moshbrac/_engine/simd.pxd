@@ -3,6 +3,8 @@
 cdef extern from "_engine/kernels/loops.h" nogil:
     enum:
         MAX_LANES "MB_MAX_LANES"
+        TWO_LIMB_QUANTA "MB_TWO_LIMB_QUANTA"
+        SHEAR_QUANTA "MB_SHEAR_QUANTA"
         OUTPUT "MB_OUTPUT"
         SCRATCH "MB_SCRATCH"
         HALF_SCRATCH "MB_HALF_SCRATCH"
@@ -36,6 +38,17 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         double* term
         double* sum
 
+    ctypedef struct Powers "mb_powers":
+        double** secants
+
+    ctypedef struct ShearJob "mb_shears":
+        int nq, L, eps, e1, l1, n, target, limbs
+        Py_ssize_t pitch
+        const Powers* powers
+        const double* zeros
+        double* lowered
+        double* raised
+
     ctypedef struct Loops "mb_loops":
         const char* name
         void (*start)(const Coefficients*, const Family*, const double*, const double*,
@@ -44,5 +57,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
                      double) noexcept nogil
         void (*mirror)(const Coefficients*, const Family*) noexcept nogil
         void (*term)(const Coefficients*, const Term*) noexcept nogil
+        void (*powers)(double, Powers*) noexcept nogil
+        void (*shears)(const ShearJob*) noexcept nogil
 
 cdef const Loops* loops() noexcept nogil

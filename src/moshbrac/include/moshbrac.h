@@ -21,7 +21,19 @@ enum {
     MOSHBRAC_STATUS_NOT_FINITE = -6,
     MOSHBRAC_STATUS_NO_MEMORY = -7,
     MOSHBRAC_STATUS_NOT_HELD = -8,
-    MOSHBRAC_STATUS_COMPACT = -9
+    MOSHBRAC_STATUS_COMPACT = -9,
+    MOSHBRAC_STATUS_BAD_CONVENTION = -10
+};
+
+enum {
+    MOSHBRAC_CONVENTION_BRODY_MOSHINSKY = 0,
+    MOSHBRAC_CONVENTION_WIGNERSYMBOL = 1,
+    MOSHBRAC_CONVENTION_NUHAMIL = 2,
+    MOSHBRAC_CONVENTION_IMSRG = 3,
+    MOSHBRAC_CONVENTION_TMB = 4,
+    MOSHBRAC_CONVENTION_CENS = 5,
+    MOSHBRAC_CONVENTION_COSMO = 6,
+    MOSHBRAC_CONVENTION_ORTHOGONAL = 7
 };
 
 /* X(return type, name, parameters) */
@@ -49,7 +61,12 @@ enum {
     X(void *, table_create_compact, (int nqmax, int lmin, int lmax, int parity, double co,         \
                                      double si, double tol, int threads, int *status))             \
     X(int, table_block_status, (const void *table, int nq, int L))                                 \
-    X(int, table_expand_block, (const void *table, int nq, int L, double *out))
+    X(int, table_expand_block, (const void *table, int nq, int L, double *out))                    \
+    X(double, convention_bracket, (int convention, int a1, int l1p, int a2, int l2p, int a3,       \
+                                   int l1, int a4, int l2, int L, double parameter))               \
+    X(void *, convention_table_create, (int convention, double parameter, int nqmax, int lmin,     \
+                                        int lmax, int parity, double tol, int threads,             \
+                                        int compact, int *status))
 
 #define MOSHBRAC_DECLARE(type, name, parameters) static type(*moshbrac_##name) parameters;
 MOSHBRAC_FUNCTIONS(MOSHBRAC_DECLARE)

@@ -9,7 +9,7 @@ The functions here wrap those of ``cython_api.pxd``: the scalar ones report a ba
 
 from numba import types
 
-from moshbrac.numba_api import _overloads  # noqa: F401
+from moshbrac.numba_api import _overloads, conventions  # noqa: F401
 from moshbrac.numba_api._functions import (
     apply,
     block,
@@ -27,6 +27,7 @@ __all__ = [
     "block",
     "block_dim",
     "bracket",
+    "conventions",
     "expand_block",
     "lookup",
     "osbrac",

@@ -30,6 +30,7 @@ table_lookup = _external("table_lookup", _REAL, types.voidptr, *[_INT] * 9)
 fill_states = _external("fill_states", _INT, _INT, _INT, types.CPointer(_INT))
 table_block = _external("table_block", types.voidptr, types.voidptr, _INT, _INT)
 table_expand_block = _external("table_expand_block", _INT, types.voidptr, _INT, _INT, _CELLS)
+convention_bracket = _external("convention_bracket", _REAL, *[_INT] * 10, _REAL)
 
 
 @njit

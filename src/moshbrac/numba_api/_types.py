@@ -17,8 +17,8 @@ from numba.extending import (
 )
 from numba.np.arrayobj import populate_array
 
+from moshbrac._api.table_memory import TableMemory
 from moshbrac._base.transform import Transform
-from moshbrac._table import Table
 
 
 class TableType(types.Callable):
@@ -48,7 +48,7 @@ class TransformType(types.Type):
 
 
 TABLE, TRANSFORM = TableType(), TransformType()
-typeof_impl.register(Table)(lambda table, context: TABLE)
+typeof_impl.register(TableMemory)(lambda table, context: TABLE)
 typeof_impl.register(Transform)(lambda transform, context: TRANSFORM)
 
 

@@ -4,5 +4,6 @@ py.install_sources(
   '_functions.py',
   '_overloads.py',
   '_types.py',
+  'conventions.py',
   subdir: 'moshbrac/numba_api',
 )

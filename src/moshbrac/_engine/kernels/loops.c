@@ -1,5 +1,6 @@
 /* The vector loops of the stable engine; loops.h describes their arguments. */
 #include "loops.h"
+#include "shears.h"
 #include "vector.h"
 
 /* Columns that share one vector of coefficients. More would overflow the L1 cache or, from main
@@ -440,9 +441,9 @@ static void term(const mb_coefficients *coeff_sets, const mb_term *job)
 }
 
 #if defined(MB_AVX512)
-const mb_loops mb_loops_avx512 = {"avx512", start, step, mirror, term};
+const mb_loops mb_loops_avx512 = {"avx512", start, step, mirror, term, powers, shears};
 #elif defined(MB_AVX2)
-const mb_loops mb_loops_avx2 = {"avx2", start, step, mirror, term};
+const mb_loops mb_loops_avx2 = {"avx2", start, step, mirror, term, powers, shears};
 #else
-const mb_loops mb_loops_baseline = {"baseline", start, step, mirror, term};
+const mb_loops mb_loops_baseline = {"baseline", start, step, mirror, term, powers, shears};
 #endif

@@ -60,6 +60,31 @@ typedef struct {
     double *source, *term, *sum;
 } mb_term;
 
+/* The shears' sum cancels nearly one bit per quantum, which two doubles absorb up to the first
+ * bound and three up to the second. */
+enum { MB_TWO_LIMB_QUANTA = 62, MB_SHEAR_QUANTA = 108, MB_LIMBS = 3 };
+enum { MB_POWER_CELLS = MB_SHEAR_QUANTA + 1 + MB_MAX_LANES };
+
+/* What the shears need of t = tan(phi), limb by limb. The cells past MB_SHEAR_QUANTA are zero. */
+typedef struct {
+    double series[MB_LIMBS][MB_POWER_CELLS];  /* t^k / k!, scaled, at MB_SHEAR_QUANTA - k */
+    double secants[MB_LIMBS][MB_POWER_CELLS]; /* (-1 - t^2)^k at k */
+} mb_powers;
+
+/* The two shears that take one state to a pair of primed shells. A row holds the values of one l1
+ * by N, `pitch` cells per limb. Every row must be finite, and so must the cell before the first. */
+typedef struct {
+    int nq, L, eps;
+    int e1, l1, n;       /* the unprimed state; e = 2n + l */
+    int target;          /* e1' */
+    int limbs;           /* 2 or 3 */
+    ptrdiff_t pitch;     /* whole vectors, with a cell beyond the last N */
+    const mb_powers *powers;
+    const double *zeros; /* one row */
+    double *lowered;     /* (e1 + 1) (n1 + 1) rows of scratch */
+    double *raised;      /* target + 1 rows; the result is in those whose l1 is in the shell */
+} mb_shears;
+
 typedef struct {
     const char *name;
     /* The column with n1 = n2 = 0: scale[M'] * seed * left * right. */
@@ -73,6 +98,8 @@ typedef struct {
     void (*mirror)(const mb_coefficients *, const mb_family *);
     /* The coefficients are those of even and of odd N. */
     void (*term)(const mb_coefficients *coeff_sets, const mb_term *);
+    void (*powers)(double t, mb_powers *);
+    void (*shears)(const mb_shears *);
 } mb_loops;
 
 /* The index-th set of loops that this CPU runs, slowest first; NULL past the last. */

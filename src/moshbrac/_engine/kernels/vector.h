@@ -52,6 +52,7 @@ INLINE vec splat(double x) { return _mm512_set1_pd(x); }
 INLINE vec load(const double *p) { return _mm512_loadu_pd(p); }
 INLINE void store(double *p, vec x) { _mm512_storeu_pd(p, x); }
 INLINE vec mul(vec a, vec b) { return _mm512_mul_pd(a, b); }
+INLINE vec divide(vec a, vec b) { return _mm512_div_pd(a, b); }
 INLINE vec add(vec a, vec b) { return _mm512_add_pd(a, b); }
 INLINE vec sub(vec a, vec b) { return _mm512_sub_pd(a, b); }
 INLINE vec madd(vec a, vec b, vec c) { return _mm512_fmadd_pd(a, b, c); }
@@ -83,6 +84,7 @@ INLINE vec splat(double x) { return _mm256_set1_pd(x); }
 INLINE vec load(const double *p) { return _mm256_loadu_pd(p); }
 INLINE void store(double *p, vec x) { _mm256_storeu_pd(p, x); }
 INLINE vec mul(vec a, vec b) { return _mm256_mul_pd(a, b); }
+INLINE vec divide(vec a, vec b) { return _mm256_div_pd(a, b); }
 INLINE vec add(vec a, vec b) { return _mm256_add_pd(a, b); }
 INLINE vec sub(vec a, vec b) { return _mm256_sub_pd(a, b); }
 INLINE vec madd(vec a, vec b, vec c) { return _mm256_fmadd_pd(a, b, c); }
@@ -114,6 +116,7 @@ INLINE vec load(const double *p)
 }
 INLINE void store(double *p, vec x) { memcpy(p, &x, sizeof x); }
 INLINE vec mul(vec a, vec b) { return a * b; }
+INLINE vec divide(vec a, vec b) { return a / b; }
 INLINE vec add(vec a, vec b) { return a + b; }
 INLINE vec sub(vec a, vec b) { return a - b; }
 #ifdef __aarch64__
@@ -146,6 +149,7 @@ INLINE vec splat(double x) { return x; }
 INLINE vec load(const double *p) { return *p; }
 INLINE void store(double *p, vec x) { *p = x; }
 INLINE vec mul(vec a, vec b) { return a * b; }
+INLINE vec divide(vec a, vec b) { return a / b; }
 INLINE vec add(vec a, vec b) { return a + b; }
 INLINE vec sub(vec a, vec b) { return a - b; }
 INLINE vec madd(vec a, vec b, vec c) { return a * b + c; }
@@ -168,6 +172,27 @@ INLINE vec madd_filtered(vec a, const double *p, mask m, vec c)
     return madd(a, load_filtered(p, m), c);
 }
 INLINE int is_whole(mask m) { return bits(m) == (1 << LANES) - 1; }
+#endif
+
+/* a * b - p exactly, where p is that product rounded. */
+#if defined(MB_AVX512)
+INLINE vec product_error(vec a, vec b, vec p) { return _mm512_fmsub_pd(a, b, p); }
+#elif defined(MB_AVX2)
+INLINE vec product_error(vec a, vec b, vec p) { return _mm256_fmsub_pd(a, b, p); }
+#elif defined(__aarch64__) && LANES == 2
+INLINE vec product_error(vec a, vec b, vec p) { return madd(a, b, -p); }
+#else
+/* Without a fused multiply-add: T. J. Dekker, Numer. Math. 18 (1971) 224. */
+INLINE vec upper_half(vec x)
+{
+    const vec scaled = mul(x, splat(134217729));
+    return sub(scaled, sub(scaled, x));
+}
+INLINE vec product_error(vec a, vec b, vec p)
+{
+    const vec a1 = upper_half(a), a2 = sub(a, a1), b1 = upper_half(b), b2 = sub(b, b1);
+    return madd(a2, b2, madd(a2, b1, madd(a1, b2, sub(mul(a1, b1), p))));
+}
 #endif
 
 /* Left alone, GCC keeps a loop's masks in general registers and moves them back at each use. */

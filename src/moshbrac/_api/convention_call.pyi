@@ -1,0 +1,13 @@
+from typing import Any, overload
+
+from moshbrac._base.convention_data import Definition
+from moshbrac._base.transform import Transform
+from moshbrac._base.types import Scalar
+
+class ConventionCall:
+    def __init__(self, definition: Definition) -> None: ...
+    def _transform(self, value: object) -> Transform: ...
+    @overload
+    def __call__(self, *arguments: Scalar | Transform, **keywords: Scalar | Transform) -> float: ...
+    @overload
+    def __call__(self, *arguments: object, **keywords: object) -> Any: ...

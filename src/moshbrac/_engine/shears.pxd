@@ -1,0 +1,15 @@
+from moshbrac._base.buffers cimport Buffer
+from moshbrac._base.states cimport State
+from moshbrac._engine.simd cimport Loops, Powers
+
+
+# One thread's table and scratch. All zeros is empty.
+cdef struct Shears:
+    const Loops* made_by  # the loops that filled `powers`, for this tangent
+    double tangent
+    Powers powers
+    Buffer scratch
+
+
+cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, double co, double si,
+                         double* out) noexcept nogil

@@ -1,0 +1,102 @@
+"""A few brackets without their column: the rotation as two shears with a scaling between them.
+
+One call gives the brackets of one unprimed state with all states of one pair of primed shells.
+"""
+
+from libc.math cimport copysign, ldexp, sqrt
+
+from moshbrac._base.buffers cimport reserve_finite
+from moshbrac._base.checks cimport NO_MEMORY, OK
+from moshbrac._base.packing cimport has_equal_masses
+from moshbrac._base.states cimport (
+    MAX_LEVELS, MAX_QUANTA, epsilon_of, l2_of, n_of, phase, quanta_of, width_of,
+)
+from moshbrac._engine.simd cimport MAX_LANES, SHEAR_QUANTA, TWO_LIMB_QUANTA, ShearJob, loops
+
+cdef enum:
+    ZERO_CELLS = 3 * (MAX_QUANTA + MAX_LANES)  # longer than any row; never written
+
+cdef double root_factorial[2 * SHEAR_QUANTA + 2]
+cdef double inverse_root_factorial[2 * SHEAR_QUANTA + 2]
+cdef double lengths[SHEAR_QUANTA + 1][MAX_LEVELS]  # [l][n]: sqrt(2l + 1) / |A| of Eq. (19)
+
+
+cdef void fill_tables() noexcept nogil:
+    cdef double product = 1, square
+    cdef int n, ell
+    for n in range(2 * SHEAR_QUANTA + 2):
+        root_factorial[n] = ldexp(sqrt(product), 3 * n)
+        inverse_root_factorial[n] = 1 / root_factorial[n]
+        product *= (n + 1) / 64.0
+    product = 1
+    for ell in range(SHEAR_QUANTA + 1):
+        square = product = product * (2 * ell + 1)
+        for n in range((SHEAR_QUANTA - ell) // 2 + 1):
+            lengths[ell][n] = sqrt(square * (2 * ell + 1))
+            square *= (2 * n + 2) * (2 * n + 2 * ell + 3)
+
+
+fill_tables()
+
+
+cdef inline double scale_of(int n1, int l1, int n2, int l2, int L) noexcept nogil:
+    # What the loops have divided a state's amplitude by.
+    return ((root_factorial[l1 + l2 + L + 1] * inverse_root_factorial[l1 + l2 - L])
+            * (inverse_root_factorial[L + l1 - l2] * inverse_root_factorial[L - l1 + l2])
+            * (lengths[l1][n1] * lengths[l2][n2]))
+
+
+cdef int run_shears(Shears* shears, ShearJob* job, double tangent) noexcept nogil:
+    job.limbs = 2 if job.nq <= TWO_LIMB_QUANTA else 3
+    job.pitch = ((job.L + 1) // MAX_LANES + 1) * MAX_LANES
+    cdef Py_ssize_t row = job.limbs * job.pitch
+    cdef Py_ssize_t lowered = (job.e1 + 1) * ((job.e1 - job.l1) // 2 + 1) * row
+    cdef double* cells = reserve_finite(&shears.scratch,
+                                        ZERO_CELLS + lowered + (job.target + 2) * row)
+    if cells == NULL:
+        return NO_MEMORY
+    if shears.made_by != loops() or shears.tangent != tangent:
+        shears.made_by, shears.tangent = loops(), tangent
+        loops().powers(tangent, &shears.powers)
+    job.powers, job.zeros, job.lowered = &shears.powers, cells + MAX_LANES, cells + ZERO_CELLS
+    job.raised = job.lowered + lowered
+    loops().shears(job)
+    return OK
+
+
+cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, double co, double si,
+                         double* out) noexcept nogil:
+    # Fills `out`, as `index_in_shells` orders it, for the primed states with 2 n1' + l1' = e1p.
+    cdef int nq = quanta_of(column), eps = epsilon_of(nq, L), width = width_of(nq, L)
+    cdef int target = e1p, power = 0, l1, l2, n, n1, n2
+    cdef State source = column[0]
+    # The symmetries bring |phi| down to pi / 4, and make oscillator 1 the one with fewer quanta.
+    cdef bint exchanged = abs(si) > abs(co) and not has_equal_masses(co, si)
+    if exchanged:
+        co, si, target, power = si, co, nq - target, eps + source.l2
+    if target + 2 * source.n1 + source.l1 > nq:
+        power += target + source.l2
+        source = State(n1=column.n2, l1=column.l2, n2=column.n1, l2=column.l1)
+        exchanged, target = not exchanged, nq - target
+    cdef ShearJob job
+    job.nq, job.L, job.eps, job.target = nq, L, eps, target
+    job.e1, job.l1, job.n = 2 * source.n1 + source.l1, source.l1, n_of(source.l1, source.l2, L)
+    if run_shears(shears, &job, copysign(1, si * co) if has_equal_masses(co, si) else si / co):
+        return NO_MEMORY
+
+    cdef double factor = phase(power + target + source.l2 + (nq if co < 0 else 0)) / sqrt(
+        abs(shears.powers.secants[0][nq] + shears.powers.secants[1][nq]))
+    cdef double scale = scale_of(source.n1, source.l1, source.n2, source.l2, L), value
+    cdef bint reverse = exchanged != (2 * e1p > nq)
+    cdef const double* row
+    for n1 in range(target // 2 + 1):
+        l1 = target - 2 * n1
+        row = job.raised + job.limbs * job.pitch * l1
+        for n in range(max(0, (l1 + L - eps - nq + target) // 2), min(l1, L) - eps + 1):
+            l2 = l2_of(l1 - n - eps, n, L)
+            n2 = (nq - target - l2) >> 1
+            value = row[n] + row[job.pitch + n] + (row[2 * job.pitch + n] if job.limbs == 3 else 0)
+            value *= factor * (scale_of(n1, l1, n2, l2, L) / scale)
+            # Adding zero removes the sign that a zero may have taken from stale scratch.
+            out[(n2 + 1) * width - 1 - n if reverse else n1 * width + n] = value + 0.0
+    return OK

@@ -1,0 +1,35 @@
+"""Timing, peak memory and the printed tables of benchmark.py."""
+
+import statistics
+import subprocess
+import sys
+
+
+def measure(workloads, rounds):
+    """Return each workload's median ns per bracket; a first round warms up and is dropped."""
+    times = {name: [] for name in workloads}
+    for _ in range(rounds + 1):
+        for name, workload in workloads.items():
+            times[name].append(workload())
+    return {name: statistics.median(values[1:]) for name, values in times.items()}
+
+
+def table(header, rows):
+    print()
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(row) + " |")
+    sys.stdout.flush()
+
+
+def ratio_row(work, ours, baseline):
+    return [work, f"{ours:.2f}", f"{baseline:.2f}", f"{baseline / ours:.1f}x"]
+
+
+def peak_megabytes(statement):
+    """Return the growth of the peak resident set while a new process runs the statement."""
+    code = (
+        "import moshbrac as mb, re; t = mb.Transform.from_masses(1, 1, order='rel-cm')\n"
+        "peak = lambda: int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
+        f"before = peak()\n{statement}\nprint(peak() - before)"
+    )
+    return int(subprocess.check_output([sys.executable, "-c", code])) * 1024 / 1e6
