@@ -1,20 +1,11 @@
 """The sections of benchmark.py on single calls and look-ups."""
 
-from collections import deque
-from itertools import starmap
-
 import numpy as np
 
 import moshbrac as mb
 
 import workloads as w
 from measuring import measure, table
-
-
-def once(function, tuples, *last):
-    """Each call once, so that none finds its own value in a cache."""
-    arguments = [(*row, *last) for row in tuples.tolist()]
-    return w.cold(w.timed(lambda: deque(starmap(function, arguments), 0), len(arguments)))
 
 
 def calls(args):
@@ -35,7 +26,7 @@ def calls(args):
         "every primed state against one unprimed one": np.c_[basis, fixed, total],
     }
     pairs = {
-        f"cold: {name}": (once(mb.bracket, rows, w.EQUAL), once(peer, rows[::4], 1.0))
+        f"cold: {name}": (w.once(mb.bracket, rows, w.EQUAL), w.once(peer, rows[::4], 1.0))
         for name, rows in cold.items()
     }
     top, many = w.random_tuples(20, 2000, lowest=20), w.random_tuples(20, 1_000_000)
@@ -47,7 +38,7 @@ def calls(args):
     )
     pairs["a cold batch of a million, to 20 quanta"] = (
         w.cold_batch(many),
-        once(peer, many[:5000], 1.0),
+        w.once(peer, many[:5000], 1.0),
     )
     rows = []
     for name, pair in pairs.items():
@@ -56,7 +47,7 @@ def calls(args):
     table(["Python calls of `bracket`", "µs", "WignerSymbol", "ratio"], rows)
 
     scattered = {nq: w.random_tuples(nq, 400, lowest=nq) for nq in (60, 80, 100, 120)}
-    ns = measure({nq: once(mb.bracket, rows, w.EQUAL) for nq, rows in scattered.items()}, 3)
+    ns = measure({nq: w.once(mb.bracket, rows, w.EQUAL) for nq, rows in scattered.items()}, 3)
     table(
         ["quanta", *map(str, ns)],
         [["a scattered call, µs", *(f"{x / 1e3:.0f}" for x in ns.values())]],

@@ -41,13 +41,22 @@ def timed(call, size, repeats=1):
     return workload
 
 
+def after_rehearsal(workload):
+    """Run twice and keep the second time.
+
+    A virtual machine may give idle pages back to its host, and their next use then costs several
+    times a page fault.
+    """
+    return lambda: [workload(), workload()][1]
+
+
 def fill(nqmax):
     array = np.ones(size_of(nqmax))
     return timed(lambda: array.fill(2.0), array.size)
 
 
 def ones(nqmax):
-    return timed(lambda: np.ones(size_of(nqmax)), size_of(nqmax))
+    return after_rehearsal(timed(lambda: np.ones(size_of(nqmax)), size_of(nqmax)))
 
 
 def family_sweep(nqmax, momenta, family):
@@ -102,10 +111,12 @@ def blocks(nqmax, threads, L=None, transform=EQUAL):
 
 def table(nqmax, threads, transform=EQUAL, **options):
     size = size_of(nqmax)
-    return timed(
-        lambda: mb.Table(nqmax, transform, parity=1, threads=threads, **options),
-        size,
-        repeats_for(size),
+    return after_rehearsal(
+        timed(
+            lambda: mb.Table(nqmax, transform, parity=1, threads=threads, **options),
+            size,
+            repeats_for(size),
+        )
     )
 
 
@@ -155,3 +166,9 @@ def cold(workload):
 
 def cold_batch(tuples):
     return cold(timed(lambda: mb.bracket(*tuples.T, EQUAL), len(tuples)))
+
+
+def once(function, tuples, *last):
+    """Make each call once, in a new thread, so that none finds its own value in a cache."""
+    calls = [(*row, *last) for row in tuples.tolist()]
+    return cold(timed(lambda: deque(starmap(function, calls), 0), len(calls)))

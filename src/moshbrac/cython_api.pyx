@@ -242,21 +242,47 @@ cdef void *convention_table_create(int convention, double parameter, int nqmax, 
     return table
 
 
-cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
-                         int n2, int l2, int L) noexcept nogil:
-    cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
-    cdef const BlockIndex* index = <const BlockIndex*>table
-    if table == NULL or not are_bytes(&entry):
-        return NAN
-    if index.rule.by_quanta and not has_labels(&index.rule, &entry):
+cdef inline double look_up(const BlockIndex* index, bint compact, Entry entry) noexcept nogil:
+    cdef int power
+    if not are_bytes(&entry):
         return NAN
     if not is_allowed(&entry):
         return 0 if check_entry(&entry) == FORBIDDEN else NAN
-    cdef int power
-    cdef const double* place = find_bracket(index, &entry, &power)
-    if index.rule.phases:
-        power += phase_power(&index.rule, &entry)
-    return NAN if place == NULL else phase(power) * place[0]
+    cdef const double* place = find_bracket(index, compact, &entry, &power)
+    return NAN if place == NULL else phase(power) * place[0] if compact else place[0]
+
+
+cdef double look_up_compact(const BlockIndex* index, int n1p, int l1p, int n2p, int l2p, int n1,
+                            int l1, int n2, int l2, int L) noexcept nogil:
+    return look_up(index, True, entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L))
+
+
+cdef double look_up_by_rule(const BlockIndex* index, int n1p, int l1p, int n2p, int l2p, int n1,
+                            int l1, int n2, int l2, int L) noexcept nogil:
+    cdef Entry entry = entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+    if index.rule.by_quanta and not has_labels(&index.rule, &entry):
+        return NAN
+    return (phase(phase_power(&index.rule, &entry))
+            * look_up(index, index.packing != PLAIN, entry) + 0.0)
+
+
+# Through pointers: inlined, they would take the registers of the plain look-up, and every
+# instruction that it gains leaves fewer of its cache misses in flight.
+ctypedef double (*LookUp)(const BlockIndex*, int, int, int, int, int, int, int, int,
+                          int) noexcept nogil
+cdef LookUp other_lookups[2]
+other_lookups[0], other_lookups[1] = look_up_compact, look_up_by_rule
+
+
+cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
+                         int n2, int l2, int L) noexcept nogil:
+    cdef const BlockIndex* index = <const BlockIndex*>table
+    if table == NULL:
+        return NAN
+    cdef bint has_rule = (index.rule.phases | index.rule.by_quanta) != 0
+    if has_rule or index.packing != PLAIN:
+        return other_lookups[has_rule](index, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+    return look_up(index, False, entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L))
 
 
 cdef int table_block_status(const void *table, int nq, int L) noexcept nogil:

@@ -1,5 +1,5 @@
 from moshbrac._base.convention_rules cimport Rule
-from moshbrac._base.packing cimport EIGHTH, PLAIN
+from moshbrac._base.packing cimport EIGHTH
 from moshbrac._base.states cimport Entry, State, index_at, n_of, quanta_of
 from moshbrac._base.threads cimport StopCheck
 from moshbrac._engine.recursion cimport Part
@@ -71,7 +71,7 @@ cdef inline const double* find_compact(const BlockIndex* index, const Block* blo
             + block.bands[block.level - run_steps].run_start + choose(reverse, other_cell, cell))
 
 
-cdef inline const double* find_bracket(const BlockIndex* index, const Entry* entry,
+cdef inline const double* find_bracket(const BlockIndex* index, bint compact, const Entry* entry,
                                        int* power) noexcept nogil:
     # An allowed entry is the value there times (-1)^power; NULL if it is not held.
     cdef unsigned nq = quanta_of(&entry.row), L = entry.L
@@ -81,7 +81,7 @@ cdef inline const double* find_bracket(const BlockIndex* index, const Entry* ent
     cdef const Block* block = &index.blocks[nq * index.side + L]
     if block.data == NULL:
         return NULL
-    if index.packing != PLAIN:
+    if compact:
         return find_compact(index, block, entry, power)
     return (block.data + index_at(&entry.row, L, block.level, block.width) * block.dim
             + index_at(&entry.column, L, block.level, block.width))

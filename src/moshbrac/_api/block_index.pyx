@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 from moshbrac._base.checks cimport NO_MEMORY, OK
 from moshbrac._base.convention_rules cimport own_rule, phase_power
-from moshbrac._base.packing cimport QUARTER, band_rows, kept_of_run, packing_of, run_length
+from moshbrac._base.packing cimport PLAIN, QUARTER, band_rows, kept_of_run, packing_of, run_length
 from moshbrac._base.states cimport (
     MAX_LEVELS, MAX_QUANTA, dimension, epsilon_of, l1_of, l2_of, level_of, list_states, nq_at,
     part_top, phase, position, width_of,

@@ -8,6 +8,7 @@ from moshbrac._api.broadcasting cimport ENTRY_GROUP, map_entries, read_entry, re
 from moshbrac._base.buffers cimport address
 from moshbrac._base.checks cimport FORBIDDEN, NO_MEMORY, NOT_HELD, OK, check_entry, raise_for
 from moshbrac._base.convention_rules cimport phase_power, relabel, rule_of
+from moshbrac._base.packing cimport PLAIN
 from moshbrac._base.states cimport Entry, phase
 from moshbrac._base.threads cimport StopCheck, stop_on_signal, workers_for
 from moshbrac._base.transform cimport Transform
@@ -18,13 +19,14 @@ from moshbrac._base import indexing
 cdef tuple NAMES = indexing.NAMES
 
 
-cdef int read_brackets(void* index, const Entry* entries, int count, double** cells,
+cdef int read_brackets(void* context, const Entry* entries, int count, double** cells,
                        int* failed) noexcept nogil:
     cdef const double* places[ENTRY_GROUP]
+    cdef const BlockIndex* index = <BlockIndex*>context
     cdef int powers[ENTRY_GROUP]
     cdef int i
     for i in range(count):
-        places[i] = find_bracket(<BlockIndex*>index, &entries[i], &powers[i])
+        places[i] = find_bracket(index, index.packing != PLAIN, &entries[i], &powers[i])
         if places[i] == NULL:
             failed[0] = i
             return NOT_HELD
@@ -110,7 +112,7 @@ cdef class TableMemory:
         if status == FORBIDDEN:
             return 0.0
         if status == OK:
-            place = find_bracket(index, &entry, &power)
+            place = find_bracket(index, index.packing != PLAIN, &entry, &power)
         if place == NULL:
             refuse(&entry, status or NOT_HELD, self.names, &index.rule)
         return phase(power + phase_power(&index.rule, &entry)) * place[0] + 0.0

@@ -8,13 +8,10 @@ from libc.math cimport copysign, ldexp, sqrt
 from moshbrac._base.buffers cimport reserve_finite
 from moshbrac._base.checks cimport NO_MEMORY, OK
 from moshbrac._base.packing cimport has_equal_masses
-from moshbrac._base.states cimport (
-    MAX_LEVELS, MAX_QUANTA, epsilon_of, l2_of, n_of, phase, quanta_of, width_of,
+from moshbrac._base.states cimport MAX_LEVELS, epsilon_of, l2_of, n_of, phase, quanta_of, width_of
+from moshbrac._engine.simd cimport (
+    FACTORS, MAX_LANES, SHEAR_QUANTA, TWO_LIMB_QUANTA, ShearJob, loops,
 )
-from moshbrac._engine.simd cimport MAX_LANES, SHEAR_QUANTA, TWO_LIMB_QUANTA, ShearJob, loops
-
-cdef enum:
-    ZERO_CELLS = 3 * (MAX_QUANTA + MAX_LANES)  # longer than any row; never written
 
 cdef double root_factorial[2 * SHEAR_QUANTA + 2]
 cdef double inverse_root_factorial[2 * SHEAR_QUANTA + 2]
@@ -51,14 +48,14 @@ cdef int run_shears(Shears* shears, ShearJob* job, double tangent) noexcept nogi
     job.pitch = ((job.L + 1) // MAX_LANES + 1) * MAX_LANES
     cdef Py_ssize_t row = job.limbs * job.pitch
     cdef Py_ssize_t lowered = (job.e1 + 1) * ((job.e1 - job.l1) // 2 + 1) * row
-    cdef double* cells = reserve_finite(&shears.scratch,
-                                        ZERO_CELLS + lowered + (job.target + 2) * row)
+    cdef Py_ssize_t factors = FACTORS * job.pitch * (max(job.e1, job.target) + 1)
+    cdef double* cells = reserve_finite(&shears.scratch, factors + lowered + (job.target + 2) * row)
     if cells == NULL:
         return NO_MEMORY
     if shears.made_by != loops() or shears.tangent != tangent:
         shears.made_by, shears.tangent = loops(), tangent
         loops().powers(tangent, &shears.powers)
-    job.powers, job.zeros, job.lowered = &shears.powers, cells + MAX_LANES, cells + ZERO_CELLS
+    job.powers, job.factors, job.lowered = &shears.powers, cells, cells + factors
     job.raised = job.lowered + lowered
     loops().shears(job)
     return OK

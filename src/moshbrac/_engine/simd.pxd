@@ -5,6 +5,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         MAX_LANES "MB_MAX_LANES"
         TWO_LIMB_QUANTA "MB_TWO_LIMB_QUANTA"
         SHEAR_QUANTA "MB_SHEAR_QUANTA"
+        FACTORS "MB_FACTORS"
         OUTPUT "MB_OUTPUT"
         SCRATCH "MB_SCRATCH"
         HALF_SCRATCH "MB_HALF_SCRATCH"
@@ -45,7 +46,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         int nq, L, eps, e1, l1, n, target, limbs
         Py_ssize_t pitch
         const Powers* powers
-        const double* zeros
+        double* factors
         double* lowered
         double* raised
 

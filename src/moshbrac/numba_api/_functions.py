@@ -69,7 +69,8 @@ def bracket(
     )
 
 
-@njit
+# Counting references to the table would take an atomic operation, which stalls other look-ups.
+@njit(_nrt=False)
 def lookup(
     table: Table, n1p: int, l1p: int, n2p: int, l2p: int, n1: int, l1: int, n2: int, l2: int, L: int
 ) -> float:

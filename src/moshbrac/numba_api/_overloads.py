@@ -13,10 +13,10 @@ from moshbrac._api.block import block
 from moshbrac._api.bracket import bracket
 from moshbrac._api.sizes import states
 from moshbrac.numba_api._exports import narrow
-from moshbrac.numba_api._types import TABLE, TableType, handle_of, is_null, view_of
+from moshbrac.numba_api._types import TABLE, TableType, call_table, handle_of, is_null, view_of
 
 
-@njit
+@njit(_nrt=False)
 def _from_table(table: Any, numbers: Any) -> Any:
     value = jitted.lookup(table, *numbers)
     if np.isnan(value):
@@ -53,20 +53,28 @@ def _broadcasting(element: Any, kinds: Any) -> Any:
     return loop
 
 
-# numba compares these signatures with their implementations', annotations included.
-@overload_method(TABLE, "__call__")
-def _call(table, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L):  # type: ignore[no-untyped-def]
-    read = _broadcasting(_from_table, (n1p, l1p, n2p, l2p, n1, l1, n2, l2, L))
-    return lambda table, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L: read(
-        table, (n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
-    )
+# numba compares an overload's signature with its implementation's, annotations included.
+def _table_call(for_arrays: bool) -> Any:
+    def choose(table, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L):  # type: ignore[no-untyped-def]
+        read = _broadcasting(_from_table, (n1p, l1p, n2p, l2p, n1, l1, n2, l2, L))
+        if (read is not _from_table) != for_arrays:
+            return None
+        return lambda table, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L: read(
+            table, (n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+        )
+
+    return choose
+
+
+overload(call_table, jit_options={"_nrt": False})(_table_call(False))  # as `lookup`
+overload(call_table)(_table_call(True))
 
 
 @lower_builtin(TableType, TableType, types.VarArg(types.Any))
 def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    method = context.typing_context.resolve_getattr(TABLE, "__call__")
-    typed = context.typing_context.resolve_function_type(method, signature.args[1:], {})
-    return context.get_function(method, typed)(builder, arguments)
+    function = context.typing_context.resolve_value_type(call_table)
+    typed = context.typing_context.resolve_function_type(function, signature.args, {})
+    return context.get_function(function, typed)(builder, arguments)
 
 
 @overload(bracket)

@@ -21,6 +21,11 @@ from moshbrac._api.table_memory import TableMemory
 from moshbrac._base.transform import Transform
 
 
+def call_table(*arguments: Any) -> Any:
+    """Stand for ``table(...)``, with the table first; _overloads.py implements it."""
+    raise NotImplementedError("only jitted code can call this")
+
+
 class TableType(types.Callable):
     """A counted reference to a Table, which keeps it alive."""
 
@@ -28,8 +33,9 @@ class TableType(types.Callable):
         super().__init__(name="moshbrac.TableReference")
 
     def get_call_type(self, context: Any, args: Any, kws: Any) -> Any:
-        """Type ``table(...)`` as the method ``__call__``."""
-        return context.resolve_function_type(context.resolve_getattr(self, "__call__"), args, kws)
+        """Type ``table(...)`` as a method."""
+        function = context.resolve_value_type(call_table)
+        return context.resolve_function_type(function, (self, *args), kws).as_method()
 
     def get_call_signatures(self) -> Any:
         """Report an open set of signatures."""

@@ -62,7 +62,7 @@ typedef struct {
 
 /* The shears' sum cancels nearly one bit per quantum, which two doubles absorb up to the first
  * bound and three up to the second. */
-enum { MB_TWO_LIMB_QUANTA = 62, MB_SHEAR_QUANTA = 108, MB_LIMBS = 3 };
+enum { MB_TWO_LIMB_QUANTA = 62, MB_SHEAR_QUANTA = 108, MB_LIMBS = 3, MB_FACTORS = 7 };
 enum { MB_POWER_CELLS = MB_SHEAR_QUANTA + 1 + MB_MAX_LANES };
 
 /* What the shears need of t = tan(phi), limb by limb. The cells past MB_SHEAR_QUANTA are zero. */
@@ -80,7 +80,7 @@ typedef struct {
     int limbs;           /* 2 or 3 */
     ptrdiff_t pitch;     /* whole vectors, with a cell beyond the last N */
     const mb_powers *powers;
-    const double *zeros; /* one row */
+    double *factors;     /* MB_FACTORS pitch cells of scratch per l1 <= max(e1, target) */
     double *lowered;     /* (e1 + 1) (n1 + 1) rows of scratch */
     double *raised;      /* target + 1 rows; the result is in those whose l1 is in the shell */
 } mb_shears;

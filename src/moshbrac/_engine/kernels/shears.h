@@ -1,7 +1,7 @@
 /* The loops `powers` and `shears` of loops.h, for loops.c to include.
  *
  * docs/algorithm.md gives the formulas. States are scaled so that all coefficients are ratios of
- * small whole numbers, which need no table.
+ * small whole numbers.
  */
 #ifndef MOSHBRAC_SHEARS_H
 #define MOSHBRAC_SHEARS_H
@@ -36,33 +36,65 @@ static void powers(double t, mb_powers *out)
     restore_mode(mode);
 }
 
-/* One vector of a row from the rows l1 - 1 and l1 + 1 of a neighbouring shell: U^T if lowering,
- * else U. `e` counts the quanta of the oscillator that has lost one. */
-INLINE wide move_quantum(const mb_shears *job, int e, int l1, int n, const double *less,
-                         const double *more, int lowering, int limbs)
+INLINE int last_n(const mb_shears *job, int l1) { return (l1 < job->L ? l1 : job->L) - job->eps; }
+
+/* What the coefficients of one l1 and one vector of N share in all shells. The first four names
+ * give the source's l1, then its l2; a missing source has a factor of zero. */
+enum { LESS_LESS, LESS_MORE, MORE_MORE, MORE_LESS, L2, DIVISOR, INVERSE };
+
+INLINE double *factors_of(const mb_shears *job, int l1, int n)
+{
+    return job->factors + MB_FACTORS * (job->pitch * l1 + n);
+}
+
+INLINE void tabulate_factors(const mb_shears *job)
 {
     static const double twice_n[MB_MAX_LANES] = {0, 2, 4, 6, 8, 10, 12, 14};
-    const ptrdiff_t pitch = job->pitch;
-    const int L = job->L, width = (l1 < L ? l1 : L) - job->eps + 1;
-    const vec one = splat(1), rise = add(splat(2 * n + job->eps), load(twice_n)); /* L + l1 - l2 */
-    const vec l2 = sub(splat(l1 + L), rise), fall = sub(splat(2 * L), rise);
-    const vec excess = sub(splat(2 * l1), rise), total = add(excess, splat(2 * L + 3));
-    const vec ell = lowering ? splat(l1) : l2;
-    const vec z = add(splat(e + 3), ell), w = sub(splat(e + 2), ell);
-    /* Each name gives the source's l1, then its l2. A missing source has a factor of zero. */
-    const vec less_less = mul(mul(excess, sub(excess, one)), w);
-    const vec more_more = mul(mul(total, sub(total, one)), z);
-    const vec less_more = mul(mul(rise, sub(rise, one)), lowering ? w : z);
-    const vec more_less = mul(mul(fall, sub(fall, one)), lowering ? z : w);
-    const vec divisor = mul(splat(2 * STEP_SCALE * (2 * l1 + 1)), add(add(l2, l2), one));
-    const wide from_less = add_wide(
-        scale_wide(load_wide(less + n, pitch, limbs), less_less, limbs),
-        scale_wide(load_wide(less + n - 1, pitch, limbs), less_more, limbs), limbs);
-    const wide from_more = add_wide(
-        scale_wide(load_wide(more + n, pitch, limbs), more_more, limbs),
-        scale_wide(load_wide(more + n + 1, pitch, limbs), more_less, limbs), limbs);
-    return divide_wide(add_wide(from_less, from_more, limbs), divisor,
-                       divide(leading_ones(width - n), divisor), limbs);
+    const int L = job->L, last_l1 = job->e1 > job->target ? job->e1 : job->target;
+    const vec one = splat(1);
+    for (int l1 = 0; l1 <= last_l1; l1++)
+        for (int n = 0; n <= last_n(job, l1); n += LANES) {
+            double *const out = factors_of(job, l1, n);
+            const vec rise = add(splat(2 * n + job->eps), load(twice_n)); /* L + l1 - l2 */
+            const vec l2 = sub(splat(l1 + L), rise), fall = sub(splat(2 * L), rise);
+            const vec excess = sub(splat(2 * l1), rise), total = add(excess, splat(2 * L + 3));
+            const vec divisor = mul(splat(2 * STEP_SCALE * (2 * l1 + 1)), add(add(l2, l2), one));
+            store(out + LESS_LESS * LANES, mul(excess, sub(excess, one)));
+            store(out + LESS_MORE * LANES, mul(rise, sub(rise, one)));
+            store(out + MORE_MORE * LANES, mul(total, sub(total, one)));
+            store(out + MORE_LESS * LANES, mul(fall, sub(fall, one)));
+            store(out + L2 * LANES, l2);
+            store(out + DIVISOR * LANES, divisor);
+            store(out + INVERSE * LANES, divide(leading_ones(last_n(job, l1) + 1 - n), divisor));
+        }
+}
+
+INLINE wide two_sources(const double *a, vec a_factor, const double *b, vec b_factor,
+                        ptrdiff_t pitch, int limbs)
+{
+    return add_wide(scale_wide(load_wide(a, pitch, limbs), a_factor, limbs),
+                    scale_wide(load_wide(b, pitch, limbs), b_factor, limbs), limbs);
+}
+
+/* One vector of a row from the rows l1 - 1 and l1 + 1 of a neighbouring shell, each NULL if it is
+ * zero: U^T if lowering, else U. `e` counts the quanta of the oscillator that has lost one. */
+INLINE wide move_quantum(const mb_shears *job, vec e, int l1, int n, const double *less,
+                         const double *more, int lowering, int limbs)
+{
+    const double *const f = factors_of(job, l1, n);
+    const vec ell = lowering ? splat(l1) : load(f + L2 * LANES);
+    const vec z = add(add(e, splat(3)), ell), w = sub(add(e, splat(2)), ell);
+    wide sum = widen(splat(0));
+    if (less)
+        sum = two_sources(less + n, mul(load(f + LESS_LESS * LANES), w), less + n - 1,
+                          mul(load(f + LESS_MORE * LANES), lowering ? w : z), job->pitch, limbs);
+    if (more) {
+        const wide rest =
+            two_sources(more + n, mul(load(f + MORE_MORE * LANES), z), more + n + 1,
+                        mul(load(f + MORE_LESS * LANES), lowering ? z : w), job->pitch, limbs);
+        sum = less ? add_wide(sum, rest, limbs) : rest;
+    }
+    return divide_wide(sum, load(f + DIVISOR * LANES), load(f + INVERSE * LANES), limbs);
 }
 
 /* The values of l1, two apart, that may be nonzero in a shell. */
@@ -95,8 +127,6 @@ INLINE double *lowered_row(const mb_shears *job, int e, int l1, int limbs)
 
 INLINE int is_within(span rows, int l1) { return rows.low <= l1 && l1 <= rows.high; }
 
-INLINE int last_n(const mb_shears *job, int l1) { return (l1 < job->L ? l1 : job->L) - job->eps; }
-
 /* Moves the quanta of oscillator 1 to oscillator 2, and keeps every shell on the way. */
 INLINE void lower(const mb_shears *job, int limbs)
 {
@@ -107,13 +137,13 @@ INLINE void lower(const mb_shears *job, int limbs)
     for (int e = job->e1 - 1; e >= 0; e--) {
         const span rows = lowered_span(job, e);
         for (int l1 = rows.low; l1 <= rows.high; l1 += 2) {
-            const double *less = job->zeros, *more = job->zeros;
+            const double *less = NULL, *more = NULL;
             double *out = lowered_row(job, e, l1, limbs);
             if (is_within(before, l1 - 1)) less = lowered_row(job, e + 1, l1 - 1, limbs);
             if (is_within(before, l1 + 1)) more = lowered_row(job, e + 1, l1 + 1, limbs);
             for (int n = 0; n <= last_n(job, l1); n += LANES)
-                store_wide(out + n, job->pitch, move_quantum(job, e, l1, n, less, more, 1, limbs),
-                           limbs);
+                store_wide(out + n, job->pitch,
+                           move_quantum(job, splat(e), l1, n, less, more, 1, limbs), limbs);
         }
         before = rows;
     }
@@ -144,10 +174,10 @@ INLINE void raise_to_target(const mb_shears *job, int limbs)
         const span added = e <= job->e1 ? lowered_span(job, e) : none;
         for (int l1 = rows.low; l1 <= rows.high; l1 += 2) {
             double *out = job->raised + row * l1;
-            const double *less = is_within(before, l1 - 1) ? out - row : job->zeros;
-            const double *more = is_within(before, l1 + 1) ? out + row : job->zeros;
+            const double *less = is_within(before, l1 - 1) ? out - row : NULL;
+            const double *more = is_within(before, l1 + 1) ? out + row : NULL;
             for (int n = 0; n <= last_n(job, l1); n += LANES) {
-                wide sum = move_quantum(job, job->nq - e, l1, n, less, more, 0, limbs);
+                wide sum = move_quantum(job, splat(job->nq - e), l1, n, less, more, 0, limbs);
                 if (is_within(added, l1)) {
                     const wide term = load_wide(lowered_row(job, e, l1, limbs) + n, pitch, limbs);
                     const wide weight = {splat(weights[e]), splat(weights[MB_POWER_CELLS + e]),
@@ -165,6 +195,7 @@ static void shears(const mb_shears *given)
 {
     const mb_shears job = *given;
     const unsigned mode = flush_subnormals();
+    tabulate_factors(&job);
     if (job.limbs == 2) lower(&job, 2), raise_to_target(&job, 2);
     else lower(&job, 3), raise_to_target(&job, 3);
     restore_mode(mode);
