@@ -25,6 +25,7 @@ from moshbrac._api import diagnostics
 from moshbrac._engine import simd
 
 import workloads as w
+from benchmark_applications import files, threebody, twobody
 from benchmark_calls import calls, conventions, lookups
 from measuring import measure, peak_megabytes, ratio_row, table
 
@@ -183,7 +184,7 @@ def memory(args):
     ]
     rows = []
     for statement, content in cases:
-        peak = peak_megabytes(f"from moshbrac import *\n{statement}")
+        peak, _ = peak_megabytes(statement)
         rows.append([f"`{statement}`", content, f"{peak:.0f}"])
     table(["work", "MB held", "peak MB"], rows)
 
@@ -245,6 +246,9 @@ def main():
             interrupts,
             scaling,
             eighty,
+            twobody,
+            files,
+            threebody,
         )
     }
     parser = argparse.ArgumentParser(

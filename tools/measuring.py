@@ -25,11 +25,13 @@ def ratio_row(work, ours, baseline):
     return [work, f"{ours:.2f}", f"{baseline:.2f}", f"{baseline / ours:.1f}x"]
 
 
-def peak_megabytes(statement):
-    """Return the growth of the peak resident set while a new process runs the statement."""
+def peak_megabytes(statement, setup="from moshbrac import *"):
+    """Run a statement in a new process; return the growth of its peak memory, and the time."""
     code = (
-        "import moshbrac as mb, re; t = mb.Transform.from_masses(1, 1, order='rel-cm')\n"
+        "import moshbrac as mb, re, time; t = mb.Transform.from_masses(1, 1, order='rel-cm')\n"
         "peak = lambda: int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
-        f"before = peak()\n{statement}\nprint(peak() - before)"
+        f"{setup}\nbefore, start = peak(), time.perf_counter()\n{statement}\n"
+        "print(peak() - before, time.perf_counter() - start)"
     )
-    return int(subprocess.check_output([sys.executable, "-c", code])) * 1024 / 1e6
+    kilobytes, seconds = subprocess.check_output([sys.executable, "-c", code]).split()
+    return int(kilobytes) * 1024 / 1e6, float(seconds)

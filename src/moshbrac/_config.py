@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from moshbrac import _build
-from moshbrac._base.cpus import default_threads
+from moshbrac._base.environment import default_threads
 from moshbrac._engine import simd
 
 

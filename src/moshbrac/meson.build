@@ -34,7 +34,7 @@ glue = [
 ]
 
 # Each folder adds its .pxd files, on which it and the folders above it depend.
-declarations = []
+declarations = files('cython_api.pxd')
 subdir('_base')
 subdir('_engine')
 subdir('_api')
@@ -43,12 +43,14 @@ subdir('_cli')
 subdir('_pyinstaller')
 subdir('conventions')
 subdir('numba_api')
+subdir('twobody')
+subdir('threebody')
 
 translated = custom_target(
   input: ['_core.pyx', '_fortran.pyx', 'cython_api.pyx'],
   output: ['_core.c', '_fortran.c', 'cython_api.c'],
   command: cythonize,
-  depend_files: declarations + files('cython_api.pxd'),
+  depend_files: declarations,
 )
 foreach source : translated.to_list()
   name = fs.stem(source.full_path())

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import moshbrac as mb
-from moshbrac._base import cpus
+from moshbrac._base import environment
 
 from helpers import EQUAL, UNEQUAL, assert_close
 
@@ -294,8 +294,8 @@ def test_default_threads(monkeypatch):
     monkeypatch.delenv("MOSHBRAC_NUM_THREADS", raising=False)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     for quota, expected in [(0.2, 1), (2.5, 3), (math.inf, 8)]:
-        monkeypatch.setattr(cpus, "_quota", lambda quota=quota: quota)
-        assert cpus.default_threads() == expected
+        monkeypatch.setattr(environment, "_quota", lambda quota=quota: quota)
+        assert environment.default_threads() == expected
     for own, openmp, expected in [
         ("", "", 8),
         ("", "3,1", 3),
@@ -305,7 +305,7 @@ def test_default_threads(monkeypatch):
     ]:
         monkeypatch.setenv("MOSHBRAC_NUM_THREADS", own)
         monkeypatch.setenv("OMP_NUM_THREADS", openmp)
-        assert cpus.default_threads() == expected
+        assert environment.default_threads() == expected
     monkeypatch.setenv("MOSHBRAC_NUM_THREADS", "0")
     with pytest.raises(ValueError, match=r"^MOSHBRAC_NUM_THREADS must"):
         mb.Table(30, EQUAL)

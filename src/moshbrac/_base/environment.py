@@ -1,8 +1,29 @@
-"""Errors in environment variables that are read at import."""
+"""Settings that come from environment variables and from the container."""
 
+import math
+import os
 import sys
+from functools import cache
 from pathlib import Path
 from typing import NoReturn
+
+from moshbrac._base import limits
+
+_quota = cache(limits.cpu_quota)  # reading it takes as long as a small table
+
+
+def default_threads() -> int:
+    """Return the CPUs that this process may run on, capped by its quota and the environment."""
+    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cpus = math.ceil(min(cpus, _quota()))
+    own = os.environ.get("MOSHBRAC_NUM_THREADS", "").strip()
+    # OpenMP lists one number per nesting level. Its mistakes are not ours to report.
+    cap = own or os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    if cap.isdecimal() and int(cap) > 0:
+        return min(cpus, int(cap))
+    if own:
+        raise ValueError(f"MOSHBRAC_NUM_THREADS must be a positive whole number, not {own!r}")
+    return cpus
 
 
 def _is_our_command() -> bool:
@@ -14,7 +35,7 @@ def _is_our_command() -> bool:
 
 
 def refuse_setting(message: str) -> NoReturn:
-    """Raise ValueError, or end the command ``moshbrac`` with one line."""
+    """At import: raise ValueError, or end the command ``moshbrac`` with one line."""
     if _is_our_command():
         sys.exit(f"moshbrac: error: {message}")
     raise ValueError(message)

@@ -15,7 +15,7 @@ from moshbrac._base.platform cimport (
 import os
 import threading
 
-from moshbrac._base.cpus import default_threads
+from moshbrac._base.environment import default_threads
 
 cdef extern from "pythread.h" nogil:
     ctypedef void* PyThread_type_lock

@@ -72,6 +72,28 @@ cdef class Transform:
             return cls(-second, first)
         return cls(first, second)
 
+    @classmethod
+    def from_jacobi(cls, m1, m2, m3):
+        """Return the transformation between two sets of mass-weighted Jacobi coordinates.
+
+        Unprimed, oscillator 1 lies along r1 - r2 and oscillator 2 along R12 - r3, where R12 is that
+        pair's centre of mass. Primed, they lie along r1 - r3 and R13 - r2.
+
+        Parameters
+        ----------
+        m1, m2, m3 : float
+            The masses, in any one unit.
+
+        Returns
+        -------
+        Transform
+            With cos^2 = m2 m3 / ((m1 + m2) (m1 + m3)), and both cos and sin positive.
+        """
+        first = cls.from_masses(m1, m2, order="cm-rel")
+        second = cls.from_masses(m1, positive_number(m3, "m3"), order="cm-rel")
+        # Sums of squares, so that nothing cancels at extreme masses.
+        return cls(first.sin * second.sin, math.hypot(first.cos, first.sin * second.cos))
+
     def __repr__(self):
         return f"Transform(cos={self.cos!r}, sin={self.sin!r})"
 

@@ -11,6 +11,9 @@ from moshbrac._base.transform import Transform
 from moshbrac._build import VERSION
 from moshbrac._cli.numbers import NEGATIVE, real, whole
 
+BUILT_IN = ("minnesota", "coulomb", "kinetic")
+NUCLEI = {"3H": 1, "3He": -1, "3n": 3, "3p": -3}  # neutrons minus protons
+
 _EXAMPLES = {
     "bracket": [
         "bracket 6 4 0 0 3 2 2 4 4 --masses 1 1 --order rel-cm",
@@ -20,6 +23,14 @@ _EXAMPLES = {
         "table 40 --parity even --masses 1 1 --order rel-cm",
         "table 20 --L 0-4 --angle pi/3 --output brackets20",
         "table 4 --cos 0.6 --sin 0.8 --csv -",
+    ],
+    "twobody": [
+        "twobody minnesota --hw 20 --emax 4 --out minnesota.me2j.gz",
+        "twobody minnesota --hw 16 --emax 4 --e2max 6 --coulomb --out minnesota.snt",
+    ],
+    "threebody": [
+        "threebody minnesota --hw 20 --nmax 20",
+        "threebody minnesota --hw 20 --nmax 11 --nucleus 3He --coulomb --J 3/2 --levels 3",
     ],
     "check": ["check 20", "check 16 --masses 3 1 --order cm-rel --method paper"],
     "info": ["info", "info brackets20 --verify", "info --nqmax 80 --parity even"],
@@ -73,6 +84,60 @@ def _add_selection(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--parity", choices=["even", "odd"], help="of the quanta (default: both)")
 
 
+def _add_interaction(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        help=f"a Notre Dame relative file, a NuHamil momentum-space file, or {', '.join(BUILT_IN)}",
+    )
+    group = parser.add_argument_group("interaction")
+    group.add_argument("--hw", type=real, required=True, help="the oscillator energy in MeV")
+    group.add_argument("--jmax", type=whole, help="drop the relative waves of larger j")
+    group.add_argument("--coulomb", action="store_true", help="add it between protons")
+    group.add_argument("--hbar2-m", type=real, metavar="X", help="in MeV fm^2 (default: 41.471)")
+    group.add_argument(
+        "--pad", action="store_true", help="take a Notre Dame file as zero beyond its quanta"
+    )
+
+
+def _nucleus(text: str) -> str:
+    other_names = {
+        "triton": "3h",
+        "h3": "3h",
+        "helion": "3he",
+        "he3": "3he",
+        "nnn": "3n",
+        "ppp": "3p",
+    }
+    name = text.lower().replace("-", "")
+    return {key.lower(): key for key in NUCLEI}.get(other_names.get(name, name), text)
+
+
+def _add_applications(twobody: argparse.ArgumentParser, threebody: argparse.ArgumentParser) -> None:
+    _add_interaction(twobody)
+    twobody.add_argument("--emax", type=whole, required=True, help="one particle's largest 2n + l")
+    twobody.add_argument("--e2max", type=whole, help="a pair's (default: twice EMAX)")
+    twobody.add_argument(
+        "-o",
+        "--out",
+        "--output",
+        required=True,
+        metavar="FILE",
+        help=".snt or .me2j, either with .gz",
+    )
+    twobody.add_argument("--overwrite", action="store_true", help="replace what is at FILE")
+    twobody.add_argument("--threads", type=whole, help="for the text (default: one per CPU)")
+
+    _add_interaction(threebody)
+    threebody.add_argument("--nmax", type=whole, required=True, help="odd for negative parity")
+    threebody.add_argument(
+        "--nucleus", type=_nucleus, choices=list(NUCLEI), default="3H", help="(default: 3H)"
+    )
+    threebody.add_argument("--J", type=real, default=0.5, help="such as 3/2 (default: 1/2)")
+    threebody.add_argument("--T", type=real, help="(default: the least that the nucleus has)")
+    threebody.add_argument("--levels", type=whole, default=1, help="how many energies (default: 1)")
+
+
 def _examples(lines: list[str]) -> str:
     return "examples:\n" + "\n".join(f"  moshbrac {line}" for line in lines)
 
@@ -122,6 +187,11 @@ def build_parser() -> argparse.ArgumentParser:
     target.add_argument("--csv", nargs="?", const="-", metavar="FILE", help="- is standard output")
     table.add_argument("--overwrite", action="store_true", help="replace what is at DIR or FILE")
     _add_transform(table, "transformation (give one)")
+
+    _add_applications(
+        command("twobody", "write the two-body matrix elements of an interaction to a file"),
+        command("threebody", "print the lowest energies of three nucleons at each nmax"),
+    )
 
     check = command("check", "run the four tests of Efros (2021)")
     check.add_argument("nqmax", type=whole, nargs="?", default=16, metavar="NQMAX")

@@ -4,13 +4,25 @@ import errno
 import os
 import platform
 import sys
+import warnings
 from collections.abc import Sequence
 
-from moshbrac._base.cpus import default_threads
-from moshbrac._cli import bracket, check, info, table
+from moshbrac._base.environment import default_threads
+from moshbrac._cli import bracket, check, info, table, threebody, twobody
 from moshbrac._cli.grammar import build_parser
 
-COMMANDS = {"bracket": bracket.run, "table": table.run, "check": check.run, "info": info.run}
+COMMANDS = {
+    "bracket": bracket.run,
+    "table": table.run,
+    "twobody": twobody.run,
+    "threebody": threebody.run,
+    "check": check.run,
+    "info": info.run,
+}
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"moshbrac: warning: {message}", file=sys.stderr)
 
 
 def _is_closed_pipe(error: Exception) -> bool:
@@ -24,7 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     try:
         default_threads()  # a bad MOSHBRAC_NUM_THREADS is reported before any work
-        status = COMMANDS[args.command](args)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            status = COMMANDS[args.command](args)
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:

@@ -5,10 +5,13 @@ py.install_sources(
   'csv.py',
   'grammar.py',
   'info.py',
+  'interaction.py',
   'main.py',
   'numbers.py',
   'output.py',
   'paper_tests.py',
   'table.py',
+  'threebody.py',
+  'twobody.py',
   subdir: 'moshbrac/_cli',
 )

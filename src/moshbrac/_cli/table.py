@@ -9,14 +9,14 @@ import numpy as np
 
 import moshbrac as mb
 from moshbrac._api.stream import Blocks
-from moshbrac._base.cpus import default_threads
+from moshbrac._base.environment import default_threads
+from moshbrac._base.files import as_path, output_file
 from moshbrac._base.indexing import part_quanta, parts
 from moshbrac._base.memory import format_bytes
 from moshbrac._cli.csv import write_csv
 from moshbrac._cli.grammar import selection_of, transform_of
 from moshbrac._cli.output import field, shows_progress
 from moshbrac._engine import simd
-from moshbrac._storage.files import as_path, output_file
 
 
 def _time_and_check(

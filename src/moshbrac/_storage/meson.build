@@ -1,6 +1,5 @@
 py.install_sources(
   '__init__.py',
-  'files.py',
   'manifest.py',
   'reader.py',
   'staging.py',

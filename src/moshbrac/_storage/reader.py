@@ -8,11 +8,11 @@ from typing import BinaryIO
 
 import numpy as np
 
+from moshbrac._base.files import as_path
 from moshbrac._base.mapping import map_file
 from moshbrac._base.memory import Array
 from moshbrac._base.spec import Spec
 from moshbrac._base.types import AnyPath
-from moshbrac._storage.files import as_path
 from moshbrac._storage.manifest import HEADER_BYTES, NAME, Manifest, checksum, files_of
 
 

@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from moshbrac._base.files import draft_of, errors_naming, is_draft, sync_directory, synced_file
 from moshbrac._base.spec import Spec
-from moshbrac._storage.files import draft_of, errors_naming, is_draft, sync_directory, synced_file
 from moshbrac._storage.manifest import NAME, Manifest
 
 

@@ -11,12 +11,7 @@ import numpy as np
 
 from moshbrac._api.stream import pieces
 from moshbrac._base.checks import flag, thread_request
-from moshbrac._base.memory import Array, slices
-from moshbrac._base.progress import Advance, progress_bar
-from moshbrac._base.spec import Part, Spec
-from moshbrac._base.transform import Transform
-from moshbrac._base.types import AnyPath, Flag, Momenta, Real, Whole
-from moshbrac._storage.files import (
+from moshbrac._base.files import (
     as_path,
     draft_of,
     errors_naming,
@@ -24,6 +19,11 @@ from moshbrac._storage.files import (
     require_space,
     synced_file,
 )
+from moshbrac._base.memory import Array, slices
+from moshbrac._base.progress import Advance, progress_bar
+from moshbrac._base.spec import Part, Spec
+from moshbrac._base.transform import Transform
+from moshbrac._base.types import AnyPath, Flag, Momenta, Real, Whole
 from moshbrac._storage.manifest import HEADER_BYTES, NAME, Manifest, checksum, files_of
 from moshbrac._storage.reader import check_file
 from moshbrac._storage.staging import Staging

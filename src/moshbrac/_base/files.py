@@ -81,6 +81,14 @@ def synced_file(draft: Path) -> Iterator[BinaryIO]:
         os.fsync(file.fileno())
 
 
+def require_new(path: Path, overwrite: bool) -> None:
+    """Raise FileExistsError if writing would replace a file unasked."""
+    if path.is_file() and not overwrite:
+        raise FileExistsError(
+            f"{path} already exists; choose a new name, or pass overwrite=True or --overwrite"
+        )
+
+
 @contextmanager
 def output_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
     """Open a draft, which takes the name `path` once it is whole and on disk."""
@@ -88,8 +96,7 @@ def output_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
         with open(path, "wb") as stream:
             yield stream
         return
-    if path.exists() and not overwrite:
-        raise FileExistsError(f"{path} already exists; choose a new name or ask to overwrite")
+    require_new(path, overwrite)
     path = path.resolve()
     draft = draft_of(path)
     try:

@@ -1,0 +1,60 @@
+"""``moshbrac threebody``."""
+
+import importlib.util
+from argparse import Namespace
+
+import numpy as np
+
+from moshbrac import threebody as th
+from moshbrac._base.checks import quantum_number, whole_number
+from moshbrac._base.memory import Array
+from moshbrac._cli.grammar import NUCLEI
+from moshbrac._cli.interaction import interaction_of
+from moshbrac._cli.output import field, shows_progress
+
+_DENSE_STATES = 1500  # beyond, iterating is faster, and Ctrl-C is heard between iterations
+
+
+def _doubled(value: float, name: str) -> int:
+    if not (value > 0 and 2 * value % 2 == 1):
+        raise ValueError(f"{name} must be one of 1/2, 3/2, ..., not {value:g}")
+    return int(2 * value)
+
+
+def lowest_energies(hamiltonian: th.Hamiltonian, count: int) -> Array:
+    """Return up to `count` eigenvalues, in ascending order."""
+    size = hamiltonian.shape[0]
+    if size <= max(_DENSE_STATES, 10 * count) or importlib.util.find_spec("scipy") is None:
+        return np.linalg.eigvalsh(hamiltonian.toarray())[:count].astype(float)
+    from scipy.sparse.linalg import eigsh
+
+    # Spare eigenvalues and vectors let the iteration find levels that are degenerate.
+    start, wanted = np.random.default_rng(0).normal(size=size), count + 2 * (count > 1)
+    options = {"which": "SA", "v0": start, "ncv": 4 * wanted + 40, "return_eigenvectors": False}
+    return np.sort(eigsh(hamiltonian, wanted, tol=1e-11, **options))[:count]
+
+
+def run(args: Namespace) -> int:
+    """Return the exit status."""
+    nmax, levels = quantum_number(args.nmax, "nmax"), whole_number(args.levels, "levels")
+    if levels < 1:
+        raise ValueError(f"levels must be at least 1, not {levels}")
+    two_Tz, two_J = NUCLEI[args.nucleus], _doubled(args.J, "J")
+    two_T = abs(two_Tz) if args.T is None else _doubled(args.T, "T")
+    if not abs(two_Tz) <= two_T <= 3:
+        allowed = "3/2" if abs(two_Tz) == 3 else "1/2 or 3/2"
+        raise ValueError(f"T must be {allowed} for {args.nucleus}, not {two_T}/2")
+    relative = interaction_of(args, nmax)
+    hamiltonian = th.nucleon_operator(
+        relative, nmax, two_J, two_T, two_Tz=two_Tz, progress=shows_progress(nmax > 40)
+    )
+    state = f"{args.nucleus}, J = {two_J}/2{'-' if nmax % 2 else '+'}, T = {two_T}/2"
+    if hamiltonian.shape[0] == 0:
+        raise ValueError(f"no state of {state} has at most nmax = {nmax} quanta")
+    field("state", state)
+    print("nmax  dimension  energy / MeV")
+    for quanta, size in hamiltonian.dimensions.items():
+        if size:
+            energies = lowest_energies(hamiltonian.truncated(quanta), levels)
+            print(f"{quanta:4}{size:11}" + "".join(f"{e:14.8f}" for e in energies), flush=True)
+    return 0

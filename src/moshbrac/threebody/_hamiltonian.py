@@ -1,0 +1,165 @@
+"""A sum of pair Hamiltonians on a three-body basis, as a dense matrix or as an operator."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from moshbrac._base.arrays import vectors
+from moshbrac._base.checks import quantum_number
+from moshbrac._base.memory import Array, allocate, require
+from moshbrac._base.progress import progress_bar
+from moshbrac._base.types import Flag, Whole
+from moshbrac.threebody._shell import Shell
+from moshbrac.threebody._symmetry import product
+
+_ADVICE = "nucleon_operator and spinless_operator need no such matrix"
+
+
+def require_dense(size: int) -> None:
+    """Raise MemoryError unless the matrix and the dense bases fit."""
+    require(8 * 1.4 * size * size, f"the Hamiltonian of dimension {size:,}", _ADVICE)
+
+
+class Term:
+    """One pair's Hamiltonian, matrices[channel][slot', slot], seen from the basis of each shell.
+
+    Coupled waves take the even and the odd slots of a channel.
+    """
+
+    def __init__(self, shells: list[Shell], matrices: Array) -> None:
+        self.shells, self.matrices = shells, matrices
+        keys = np.concatenate([(s.channel.astype(np.int64) << 32) + s.spectator for s in shells])
+        # A group is the states that the pair can turn into each other.
+        known, groups = np.unique(keys, return_inverse=True)
+        self._channel_starts = np.searchsorted(known >> 32, np.arange(len(matrices) + 1))
+        self._groups = np.split(groups, np.cumsum([len(shell.slot) for shell in shells])[:-1])
+
+    def add_product(self, parts: list[Array], outs: list[Array]) -> None:
+        """Add the product with one vector, which is given shell by shell."""
+        grid = np.zeros((self._channel_starts[-1], self.matrices.shape[1]))
+        for shell, groups, part in zip(self.shells, self._groups, parts, strict=True):
+            grid[groups, shell.slot] = shell.expand(part)
+        for matrix, (first, end) in zip(self.matrices, pairwise(self._channel_starts), strict=True):
+            grid[first:end] = grid[first:end] @ matrix
+        for shell, groups, out in zip(self.shells, self._groups, outs, strict=True):
+            shell.contract(grid[groups, shell.slot], out)
+
+    def blocks(self) -> Iterator[tuple[int, int, Array]]:
+        """Yield (i, k, the matrix between the shells i <= k)."""
+        bases: list[Array] = []
+        for k, upper in enumerate(self.shells):
+            bases.append(upper.matrix())
+            rows = np.full((self._channel_starts[-1], 2), -1)
+            rows[self._groups[k], upper.slot % 2] = np.arange(len(upper.slot))
+            for i, lower in enumerate(self.shells[: k + 1]):
+                acted = np.zeros((len(lower.slot), upper.size()))
+                for partners in rows[self._groups[i]].T:
+                    chosen = np.flatnonzero(partners >= 0)
+                    partners = partners[chosen]
+                    values = self.matrices[
+                        lower.channel[chosen], lower.slot[chosen], upper.slot[partners]
+                    ]
+                    acted[chosen] += values[:, None] * bases[k][partners]
+                yield i, k, product(bases[i].T, acted)
+
+
+class Hamiltonian:
+    """A three-body Hamiltonian that multiplies vectors without its matrix.
+
+    `nucleon_operator` and `spinless_operator` make it, and SciPy's ``eigsh`` accepts it.
+
+    Attributes
+    ----------
+    shape : tuple of int
+    dtype : numpy.dtype
+        float64.
+    dimensions : dict
+        For each smaller nmax of the same parity, the size of the leading corner that is its space.
+    """
+
+    def __init__(self, quanta: range, terms: list[Term]) -> None:
+        self._quanta, self._terms = quanta, terms
+        self._edges = np.cumsum([0, *(shell.size() for shell in terms[0].shells)]).tolist()
+        self.shape: tuple[int, int] = (self._edges[-1],) * 2
+        self.dtype = np.dtype(np.float64)
+        self.dimensions: dict[int, int] = dict(zip(quanta, self._edges[1:], strict=True))
+
+    def matvec(self, x: ArrayLike) -> NDArray[Any]:
+        """Multiply vectors; ``H @ x`` does the same.
+
+        Parameters
+        ----------
+        x : array_like
+            Real or complex, of shape (dim,) or (dim, k).
+
+        Returns
+        -------
+        numpy.ndarray
+            Of the shape of `x`.
+        """
+        array = vectors(x, self.shape[0])
+        if array.dtype.kind == "c":
+            return np.asarray(self.matvec(array.real) + 1j * self.matvec(array.imag))
+        columns = np.atleast_2d(array.T).astype(float)
+        result = np.zeros(columns.shape)
+        for column, out in zip(columns, result, strict=True):
+            for term in self._terms:
+                term.add_product(
+                    np.split(column, self._edges[1:-1]), np.split(out, self._edges[1:-1])
+                )
+        return result.T.reshape(array.shape)
+
+    __matmul__ = rmatvec = matmat = matvec
+
+    def truncated(self, nmax: Whole) -> "Hamiltonian":
+        """Return the Hamiltonian of a smaller space, which shares this one's memory.
+
+        Parameters
+        ----------
+        nmax : int
+            One of the keys of `dimensions`.
+
+        Returns
+        -------
+        Hamiltonian
+        """
+        if (last := quantum_number(nmax, "nmax")) not in self._quanta:
+            raise ValueError(
+                f"nmax must be {self._quanta[-1]} or less by an even number, not {last}"
+            )
+        quanta = self._quanta[: last // 2 + 1]
+        return Hamiltonian(quanta, [Term(t.shells[: len(quanta)], t.matrices) for t in self._terms])
+
+    def toarray(self, *, progress: Flag = False) -> Array:
+        """Compute the dense matrix.
+
+        Parameters
+        ----------
+        progress : bool, optional
+            Show a progress bar; needs tqdm.
+
+        Returns
+        -------
+        numpy.ndarray
+            Exactly symmetric.
+        """
+        spans = [slice(*ends) for ends in pairwise(self._edges)]
+        bar = progress_bar(len(self._terms) * self.shape[0] ** 2, progress, "elements")
+        require_dense(self.shape[0])
+        matrix = allocate(self.shape, "the Hamiltonian", _ADVICE)
+        with bar as advance:
+            for term in self._terms:
+                for i, k, block in term.blocks():
+                    if i == k:
+                        block = (block + block.T) / 2
+                    if term is not self._terms[0]:
+                        block += matrix[spans[i], spans[k]]
+                    matrix[spans[i], spans[k]], matrix[spans[k], spans[i]] = block, block.T
+                    advance(block.size * (1 if i == k else 2))
+        return matrix
+
+    def __repr__(self) -> str:
+        return f"<Hamiltonian of dimension {self.shape[0]}, nmax = {self._quanta[-1]}>"

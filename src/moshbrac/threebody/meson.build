@@ -1,0 +1,11 @@
+py.install_sources(
+  '__init__.py',
+  '_hamiltonian.py',
+  '_nucleon_states.py',
+  '_nucleons.py',
+  '_shell.py',
+  '_spatial.py',
+  '_spinless.py',
+  '_symmetry.py',
+  subdir: 'moshbrac/threebody',
+)

@@ -1,0 +1,121 @@
+"""The .me2j and .snt formats of docs/twobody.md, as pieces of text that threads can spell."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from moshbrac._base.memory import Array, allocate
+from moshbrac._base.progress import Advance
+from moshbrac.twobody._channel import Channels
+from moshbrac.twobody._loops import pack_triangle
+from moshbrac.twobody._orbits import Indices
+from moshbrac.twobody._text import SNT_LINE_BYTES, VALUE_BYTES, me2j_text, snt_text
+
+Piece = Callable[[], bytes]
+_PIECE_BYTES = 1 << 22
+_ME2J_ORDER = [(0, 0), (1, 1), (1, 0), (1, -1)]  # isospin and tz
+
+
+class Plan(NamedTuple):
+    """What a file will take, known before any work, and its pieces."""
+
+    elements: int
+    text_bytes: int  # at least
+    memory: int
+    pieces: Callable[[Advance], Iterator[Piece]]  # advances by `elements` in all
+
+
+def _title(channels: Channels) -> str:
+    """One line of ASCII. imsrg++ reads at most 495 characters of it."""
+    space = channels.space
+    title = f"moshbrac: emax = {space.emax}, e2max = {space.e2max}; {channels.operator}"
+    return "".join(c if " " <= c <= "~" else "?" for c in title)[:450]
+
+
+def _row_ranges(counts: Indices, bytes_each: int) -> Iterator[tuple[int, int]]:
+    """Split rows with these numbers of elements into pieces."""
+    pieces = counts.cumsum() // (_PIECE_BYTES // bytes_each)
+    return pairwise([0, *(np.flatnonzero(np.diff(pieces)) + 1).tolist(), len(counts)])
+
+
+def _quantum_numbers(channels: Channels) -> list[tuple[int, int]]:
+    space = channels.space
+    return [
+        (J, odd) for J in range(space.e2max + 2) for odd in (0, 1) if space.dimension(J, odd, 0)
+    ]
+
+
+def me2j_plan(channels: Channels) -> Plan:
+    """Plan a file in the Darmstadt format, whose order needs all channels at once."""
+    space, numbers = channels.space, _quantum_numbers(channels)
+    sizes = [int(space.sizes[odd, :, J].sum()) for J, odd in numbers]
+    total = sum(2 * size * (size + 1) for size in sizes)
+    working = max(channels.working_bytes(J, odd, 1) for J, odd in numbers)
+
+    def pieces(advance: Advance) -> Iterator[Piece]:
+        values = allocate((total,), "a .me2j file", "lower emax or e2max")
+        starts = np.zeros((space.all_pairs.shape[1], space.e2max + 2), np.int64)
+        counts, first = np.zeros(len(starts), np.int64), 0
+        for (J, odd), size in zip(numbers, sizes, strict=True):
+            rows, ranks = space.coupling_to(J, odd), np.arange(size, dtype=np.int64)
+            starts[rows, J] = first + 2 * ranks * (ranks + 1)
+            counts[rows] += 4 * (ranks + 1)
+            _pack_channel(channels, space.all_pairs[:2, rows].T, J, odd, values[first:])
+            first += 2 * size * (size + 1)
+            advance(size * (size + 1) // 2)
+        yield f"{_title(channels)}\n".encode
+        pairs, before = np.ascontiguousarray(space.all_pairs[2:].T, np.intc), 0
+        for start, end in _row_ranges(counts, VALUE_BYTES):
+            count = int(counts[start:end].sum())
+            yield partial(me2j_text, values, pairs, starts, start, end, before, count)
+            before += count
+            advance(3 * count // 4)
+        yield ("\n" if total % 10 else "").encode
+
+    return Plan(total, VALUE_BYTES * total, 8 * total + working, pieces)
+
+
+def _pack_channel(channels: Channels, pairs: Indices, J: int, odd: int, out: Array) -> None:
+    for column, (t, tz) in enumerate(_ME2J_ORDER):
+        places, amplitudes = channels.in_isospin_pairs(pairs, J, odd, t)
+        matrix = channels.isospin_matrix(J, odd, t, tz)
+        pack_triangle(matrix, places, np.sqrt(2) * amplitudes, out[column:])
+
+
+def _snt_header(channels: Channels, elements: int) -> bytes:
+    levels = channels.space.levels.tolist()
+    orbits = [(*level, two_tz) for two_tz in (-1, 1) for level in levels]
+    lines = [f"# {_title(channels)}", f"{len(levels):5}{len(levels):5}    0    0"]
+    lines += ["".join(f"{x:5}" for x in (i, *orbit)) for i, orbit in enumerate(orbits, 1)]
+    # imsrg++ skips a line too many after an empty one-body part, so it lists zeros.
+    lines += ["# one-body elements: a, b, value", f"{len(orbits):5}    0"]
+    lines += [f"{i:5}{i:5}{0:16.8f}" for i in range(1, len(orbits) + 1)]
+    lines += ["# two-body elements: a, b, c, d, J, value", f"{elements:10}    0", ""]
+    return "\n".join(lines).encode()
+
+
+def snt_plan(channels: Channels) -> Plan:
+    """Plan a file in KSHELL's format, which takes one channel at a time."""
+    space = channels.space
+    numbers = [(J, odd, tz) for J, odd in _quantum_numbers(channels) for tz in (-1, 0, 1)]
+    sizes = {channel: space.dimension(*channel) for channel in numbers}
+    total = sum(size * (size + 1) // 2 for size in sizes.values())
+    working = max(channels.working_bytes(*channel) for channel in numbers)
+
+    def pieces(advance: Advance) -> Iterator[Piece]:
+        yield partial(_snt_header, channels, total)
+        for (J, odd, tz), size in sizes.items():
+            if size == 0:
+                continue
+            matrix, counts = channels.block(J, odd, tz), np.arange(size, 0, -1)
+            neutrons = len(space.levels) * np.array([tz > 0, tz >= 0])
+            labels = np.ascontiguousarray(space.pairs(J, odd, tz) + 1 + neutrons, np.intc)
+            for start, end in _row_ranges(counts, SNT_LINE_BYTES):
+                yield partial(snt_text, matrix, labels, J, start, end)
+                advance(int(counts[start:end].sum()))
+
+    # The last channel is still being spelled while the next is computed.
+    return Plan(total, SNT_LINE_BYTES * total, 2 * working, pieces)

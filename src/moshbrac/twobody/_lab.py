@@ -1,0 +1,209 @@
+"""`Lab`: a two-nucleon operator between single-particle states."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from moshbrac._base.checks import flag, whole_number
+from moshbrac._base.environment import default_threads
+from moshbrac._base.files import as_path
+from moshbrac._base.memory import Array
+from moshbrac._base.types import AnyPath, Flag, Whole
+from moshbrac.twobody._channel import Channels, exchange_sign, shell_of
+from moshbrac.twobody._operator import Operator
+from moshbrac.twobody._orbits import Orbit, Space, checked_orbit, pair_charge
+from moshbrac.twobody._write import write_file
+
+
+def _checked_J(value: object) -> int:
+    if (J := whole_number(value, "J")) < 0:
+        raise ValueError(f"J must not be negative, but is {J}")
+    return J
+
+
+def _checked_channel(J: object, parity: object, tz: object) -> tuple[int, int, int]:
+    """Return J, 0 or 1 for the parity, and tz."""
+    if (sign := whole_number(parity, "parity")) not in (1, -1):
+        raise ValueError(f"parity must be +1 or -1, not {sign}")
+    return _checked_J(J), int(sign < 0), pair_charge(tz)
+
+
+class Lab:
+    """A two-nucleon operator in the laboratory frame, from `Relative.to_lab`.
+
+    It computes what is asked for, and pickles as small as its relative matrices. Two-body states
+    are normalised and antisymmetrised.
+    """
+
+    def __init__(self, operator: Operator, emax: int, e2max: int, threads: int) -> None:
+        self._space, self._threads = Space(emax, e2max), threads
+        self._channels = Channels(operator, self._space)
+
+    @property
+    def emax(self) -> int:
+        """int: The largest 2n + l of one particle."""
+        return self._space.emax
+
+    @property
+    def e2max(self) -> int:
+        """int: The largest sum of both particles' quanta."""
+        return self._space.e2max
+
+    @property
+    def hw(self) -> float:
+        """float: The oscillator energy in MeV."""
+        return self._channels.operator.hw
+
+    def __call__(
+        self,
+        a: Iterable[Whole],
+        b: Iterable[Whole],
+        c: Iterable[Whole],
+        d: Iterable[Whole],
+        J: Whole,
+    ) -> float:
+        """Compute <a b; J|V|c d; J>. For many elements, `block` is far faster.
+
+        Parameters
+        ----------
+        a, b, c, d : Orbit
+            (n, l, 2j, 2tz), in any order.
+        J : int
+            The total angular momentum.
+
+        Returns
+        -------
+        float
+            Exactly 0.0 where a selection rule or the Pauli principle forbids it.
+
+        Raises
+        ------
+        ValueError
+            If an orbit or a pair is outside emax or e2max.
+        """
+        orbits = [
+            checked_orbit(x, name, self.emax) for x, name in zip((a, b, c, d), "abcd", strict=True)
+        ]
+        total, pairs = _checked_J(J), [orbits[:2], orbits[2:]]
+        quanta = [sum(2 * orbit.n + orbit.l for orbit in pair) for pair in pairs]
+        if max(quanta) > self.e2max:
+            raise ValueError(f"a pair has {max(quanta)} quanta, which exceeds e2max = {self.e2max}")
+        tz, other_tz = ((p.two_tz + q.two_tz) // 2 for p, q in pairs)
+        if tz != other_tz or sum(quanta) % 2:
+            return 0.0
+        factor, levels = 1.0, []
+        for p, q in pairs if quanta[0] <= quanta[1] else pairs[::-1]:
+            if not abs(p.two_j - q.two_j) <= 2 * total <= p.two_j + q.two_j or (
+                p == q and total % 2
+            ):
+                return 0.0
+            if p.two_tz > q.two_tz:
+                p, q, factor = q, p, factor * exchange_sign(p.two_j, q.two_j, total, 1)
+            factor *= math.sqrt(2) if tz and p != q else 1
+            levels.append(np.array([[p[:3], q[:3]]], np.intc))
+        value, element = 0.0, np.empty((1, 1))
+        for t in (1,) if tz else (0, 1):
+            lower, upper = (
+                shell_of(pair, total, t, self._channels.operator.jmax) for pair in levels
+            )
+            self._channels.product(lower, [upper], tz, element)
+            value += factor * float(element[0, 0])
+        return value
+
+    def channels(self) -> list[tuple[int, int, int]]:
+        """List the channels that have states.
+
+        Returns
+        -------
+        list of (J, parity, tz)
+            The three charges of one J and parity are neighbours, and share work in that order.
+        """
+        return [
+            (J, 1 - 2 * odd, tz)
+            for J in range(self.e2max + 2)
+            for odd in (0, 1)
+            for tz in (-1, 0, 1)
+            if self._space.dimension(J, odd, tz)
+        ]
+
+    def pairs(self, J: Whole, parity: Whole, tz: Whole) -> list[tuple[Orbit, Orbit]]:
+        """List the states of one channel, in the order of `block`.
+
+        Parameters
+        ----------
+        J : int
+        parity : {1, -1}
+        tz : {-1, 0, 1}
+            For pp, pn and nn.
+
+        Returns
+        -------
+        list of (Orbit, Orbit)
+            By the pair's quanta, then the first orbit, then the second; orbits go by 2n + l, then
+            l, then j. For pn the proton is first, and otherwise the lower orbit.
+        """
+        channel = _checked_channel(J, parity, tz)
+        levels, charge = self._space.levels.tolist(), channel[2]
+        first, second = (
+            [Orbit(n, l, j, charge or two_tz) for n, l, j in levels] for two_tz in (-1, 1)
+        )
+        pairs = self._space.pairs(*channel).tolist() if self._space.dimension(*channel) else []
+        return [(first[a], second[b]) for a, b in pairs]
+
+    def block(self, J: Whole, parity: Whole, tz: Whole) -> Array:
+        """Compute the matrix of one channel.
+
+        Parameters
+        ----------
+        J, parity, tz : int
+            As for `pairs`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Symmetric, in MeV; empty if the channel has no states.
+
+        Raises
+        ------
+        MemoryError
+            If it would not fit.
+        """
+        return self._channels.block(*_checked_channel(J, parity, tz))
+
+    def write(self, path: AnyPath, *, overwrite: Flag = False, progress: Flag = False) -> None:
+        """Write all elements to a file, which appears whole or not at all.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            Its ending gives the format: ``.snt`` or ``.me2j``, either followed by ``.gz``.
+        overwrite : bool, optional
+            Replace a file at `path`.
+        progress : bool, optional
+            Show a progress bar; needs tqdm.
+
+        Raises
+        ------
+        FileExistsError
+            If `path` exists and `overwrite` is false.
+        MemoryError
+            If the elements of a ``.me2j`` file, or one channel of a ``.snt`` file, would not fit.
+        """
+        threads = self._threads or default_threads()
+        write_file(as_path(path), self._channels, threads, flag(overwrite, "overwrite"), progress)
+
+    def __getstate__(self) -> dict[str, Any]:
+        sizes = {"emax": self.emax, "e2max": self.e2max, "threads": self._threads}
+        return {"operator": self._channels.operator._asdict(), **sizes}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Lab.__init__(self, **{**state, "operator": Operator(**state["operator"])})
+
+    def __repr__(self) -> str:
+        return f"<Lab: emax = {self.emax}, e2max = {self.e2max}; {self._channels.operator}>"
+
+
+# Pickles name the public module.
+Lab.__module__ = Orbit.__module__ = "moshbrac.twobody"

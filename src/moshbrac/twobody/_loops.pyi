@@ -1,0 +1,26 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from moshbrac._base.memory import Array
+
+def amplitudes(pairs: NDArray[Any], states: NDArray[Any], nq: int, J: int, out: Array) -> None: ...
+def interact(
+    matrices: Array,
+    states: NDArray[Any],
+    upper_states: NDArray[Any],
+    upper_amplitudes: Array,
+    out: Array,
+    first: int,
+) -> None: ...
+def mirror_upper_triangle(matrix: Array) -> None: ...
+def combine_isospins(
+    triplet: Array,
+    singlet: Array,
+    places: NDArray[Any],
+    factors: Array,
+    out: Array,
+    first: int,
+    end: int,
+) -> None: ...
+def pack_triangle(matrix: Array, places: NDArray[Any], factors: Array, out: Array) -> None: ...

@@ -1,0 +1,47 @@
+"""The matrices of a two-nucleon operator, with the oscillator that they are for."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moshbrac._base.memory import Array
+from moshbrac.twobody._waves import Key, Matrices, radial_size
+
+
+class Operator(NamedTuple):
+    """The contents of a `Relative`. Pickles hold these fields."""
+
+    hw: float
+    hbar2_m: float
+    nmax: int
+    jmax: int
+    matrices: Matrices
+    source: str
+
+    def matrix(self, key: Key) -> Array:
+        """Return a new array of the shape that nmax gives, whatever shape is stored."""
+        lp, l, s, j, tz = key
+        result = np.zeros((radial_size(self.nmax, lp), radial_size(self.nmax, l)))
+        stored = self.matrices.get((min(lp, l), max(lp, l), s, j, tz))
+        if stored is not None:
+            kept = (stored if lp <= l else stored.T)[: result.shape[0], : result.shape[1]]
+            result[: kept.shape[0], : kept.shape[1]] = kept
+        return result
+
+    def cut(self, nmax: int, jmax: int) -> "Operator":
+        """Truncate or pad. Zero matrices are dropped and equal ones shared, for small pickles."""
+        resized = self._replace(nmax=nmax, jmax=min(jmax, self.jmax, nmax + 1))
+        shared: dict[tuple[tuple[int, ...], bytes], Array] = {}
+        matrices = {}
+        for key in self.matrices:
+            if key[3] <= resized.jmax and (matrix := resized.matrix(key)).any():
+                if not np.isfinite(matrix).all():
+                    raise ValueError("the matrix elements overflow")
+                matrices[key] = shared.setdefault((matrix.shape, matrix.tobytes()), matrix)
+        return resized._replace(matrices=matrices)
+
+    def __str__(self) -> str:
+        return (
+            f"{self.source}; hw = {self.hw:g} MeV, hbar^2/m = {self.hbar2_m:.8g} MeV fm^2, "
+            f"nmax = {self.nmax}, j <= {self.jmax}"
+        )

@@ -1,0 +1,121 @@
+"""Single-particle orbits, and the pairs of them in each channel."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moshbrac._base.checks import quantum_number, whole_number
+
+Indices = NDArray[np.intp]
+
+
+class Orbit(NamedTuple):
+    """A single-particle level; any sequence of these four numbers serves too.
+
+    Attributes
+    ----------
+    n, l : int
+        The radial and orbital quantum numbers; n starts at 0.
+    two_j : int
+        Twice j, where l couples to the spin in that order.
+    two_tz : int
+        -1 for a proton, +1 for a neutron.
+    """
+
+    n: int
+    l: int
+    two_j: int
+    two_tz: int
+
+
+def checked_orbit(value: Any, name: str, emax: int) -> Orbit:
+    """Return a user's orbit, if it is in the model space."""
+    numbers = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+    if len(numbers) != 4:
+        raise ValueError(f"{name} must be an orbit (n, l, 2j, 2tz), not {value!r}")
+    n, l = quantum_number(numbers[0], f"n of {name}"), quantum_number(numbers[1], f"l of {name}")
+    two_j, two_tz = (
+        whole_number(numbers[2], f"2j of {name}"),
+        whole_number(numbers[3], f"2tz of {name}"),
+    )
+    if two_j < 1 or abs(two_j - 2 * l) != 1:
+        raise ValueError(
+            f"2j of {name} must be 2l + 1 or, if l > 0, 2l - 1, but is {two_j} for l = {l}"
+        )
+    if abs(two_tz) != 1:
+        raise ValueError(f"2tz of {name} must be -1 (proton) or +1 (neutron), not {two_tz}")
+    if 2 * n + l > emax:
+        raise ValueError(f"{name} has 2n + l = {2 * n + l}, which exceeds emax = {emax}")
+    return Orbit(n, l, two_j, two_tz)
+
+
+def pair_charge(tz: object) -> int:
+    """Return a user's tz of a pair."""
+    if (number := whole_number(tz, "tz")) not in (-1, 0, 1):
+        raise ValueError(f"tz must be -1 (pp), 0 (pn) or +1 (nn), not {number}")
+    return number
+
+
+class Space:
+    """The levels up to emax, by 2n + l, then l, then j, and their pairs a >= b up to e2max."""
+
+    def __init__(self, emax: int, e2max: int) -> None:
+        self.emax, self.e2max = emax, e2max
+        levels = [
+            ((e - l) // 2, l, two_j)
+            for e in range(emax + 1)
+            for l in range(e % 2, e + 1, 2)
+            for two_j in (2 * l - 1, 2 * l + 1)
+            if two_j > 0
+        ]
+        self.levels = np.array(levels, np.intc)
+        self.quanta = self.levels[:, :2] @ [2, 1]
+
+    @cached_property
+    def all_pairs(self) -> Indices:
+        """Rows of a, b, the least and the largest J, and 0 or 1 for the parity; by a, then b."""
+        partners = np.searchsorted(self.quanta, self.e2max - self.quanta, "right")
+        counts = np.minimum(partners, np.arange(len(partners)) + 1)
+        a = np.repeat(np.arange(len(counts)), counts)
+        b = np.arange(len(a)) - np.repeat(counts.cumsum() - counts, counts)
+        (_, la, ja), (_, lb, jb) = self.levels[a].T, self.levels[b].T
+        return np.stack([a, b, abs(ja - jb) // 2, (ja + jb) // 2, (la + lb) % 2])
+
+    @cached_property
+    def sizes(self) -> Indices:
+        """The pairs of each J, by [0 or 1 for the parity][0 for a > b, 1 for a = b][J]."""
+        a, b, least, largest, odd = self.all_pairs
+        length = self.e2max + 3
+        first = (2 * odd + (a == b)) * length
+        steps = np.bincount(first + least, minlength=4 * length)
+        steps -= np.bincount(first + largest + 1, minlength=4 * length)
+        return np.asarray(steps.reshape(2, 2, length).cumsum(axis=2))
+
+    def dimension(self, J: int, odd: int, tz: int) -> int:
+        """Count the states of a channel."""
+        unlike, like = self.sizes[odd, :, J].tolist() if self.sizes.shape[2] > J else (0, 0)
+        return int(2 * unlike + like if tz == 0 else unlike + like * (J % 2 == 0))
+
+    def coupling_to(self, J: int, odd: int) -> Indices:
+        """Return the places in `all_pairs` of the pairs that have this J and parity."""
+        _, _, least, largest, parities = self.all_pairs
+        return np.flatnonzero((least <= J) & (largest >= J) & (parities == odd))
+
+    def by_shell(self, pairs: Indices) -> Indices:
+        """Order pairs, one per row, by their quanta, then the first level, then the second."""
+        return pairs[np.lexsort((pairs[:, 1], pairs[:, 0], self.quanta[pairs].sum(axis=1)))]
+
+    def isospin_pairs(self, J: int, odd: int, t: int) -> Indices:
+        """List the pairs a <= b that exist at the isospin t."""
+        pairs = self.all_pairs[1::-1, self.coupling_to(J, odd)].T
+        return self.by_shell(pairs[(pairs[:, 0] != pairs[:, 1]) | ((J + t) % 2 == 1)])
+
+    def pairs(self, J: int, odd: int, tz: int) -> Indices:
+        """List the states of a channel; for pn, the proton is first."""
+        if tz:
+            return self.isospin_pairs(J, odd, 1)
+        pairs = self.all_pairs[:2, self.coupling_to(J, odd)].T
+        return self.by_shell(np.concatenate([pairs, pairs[pairs[:, 0] != pairs[:, 1], ::-1]]))

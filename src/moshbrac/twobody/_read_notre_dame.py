@@ -1,0 +1,132 @@
+"""The Notre Dame relative format, "RELATIVE LSJT"; docs/twobody.md describes it."""
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from moshbrac._base.indexing import LIMIT
+from moshbrac.twobody._waves import Matrices, is_wave, radial_size, waves
+
+_State = tuple[int, ...]  # N, L, S, J, T
+_Values = dict[tuple[int, _State, _State], float]  # by isospin rank, bra and ket
+
+
+class _Line(NamedTuple):
+    number: int
+    words: list[str]
+
+    def error(self, cause: str) -> ValueError:
+        return ValueError(f"line {self.number}: {cause}")
+
+    def integers(self, count: int, meaning: str, more: int = 0) -> list[int]:
+        whole = all(re.fullmatch(r"\+?[0-9]{1,18}", word) for word in self.words[:count])
+        if len(self.words) != count + more or not whole:
+            raise self.error(f"expected {meaning}, not {' '.join(self.words)[:80]!r}")
+        return list(map(int, self.words[:count]))
+
+    def value(self) -> float:
+        # Fortran writes 1.0D-05, and drops the letter from 1.0-105.
+        text = re.sub(r"(?<=[0-9.])(?:[dD]|(?=[-+]))", "e", self.words[-1])
+        if not re.fullmatch(
+            r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", text
+        ) or math.isinf(float(text)):
+            raise self.error(f"the value must be a finite number, not {self.words[-1][:40]!r}")
+        return float(text)
+
+
+def decoded(data: bytes) -> str:
+    """Return text with plain line ends. Only comments can be anything but ASCII."""
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _lines(text: str) -> Iterator[_Line]:
+    for number, line in enumerate(text.split("\n"), 1):
+        if words := line.partition("#")[0].split():
+            yield _Line(number, words)
+
+
+def is_notre_dame(text: str) -> bool:
+    """Tell whether the text has the format's title, or a header of its shape."""
+    widths = [len(line.words) for line, _ in zip(_lines(text[:20000]), range(3), strict=False)]
+    return widths == [1, 5, 2] or re.match(r"\s*#\s*RELATIVE LSJT", text) is not None
+
+
+def _header(lines: list[_Line]) -> tuple[range, int, int]:
+    """Return the isospin ranks, Nmax and Jmax."""
+    if len(lines) < 3:
+        raise ValueError(f"line {lines[-1].number if lines else 1}: it is cut short in its header")
+    if lines[0].integers(1, "the version") != [1]:
+        raise lines[0].error(f"only version 1 is known, not {lines[0].words[0]}")
+    rank, grade, first, last, mode = lines[1].integers(5, "J0 g0 T0_min T0_max symmetry_phase_mode")
+    if rank or grade:
+        raise lines[1].error(
+            f"the operator is no rotational scalar of even parity: J0 = {rank} and g0 = {grade}"
+        )
+    if not first <= last <= 2 or mode:
+        raise lines[1].error("expected T0_min <= T0_max <= 2, and symmetry_phase_mode = 0")
+    nmax, jmax = lines[2].integers(2, "Nmax Jmax")
+    if nmax > LIMIT:
+        raise lines[2].error(f"Nmax must be at most {LIMIT}, not {nmax}")
+    return range(first, last + 1), nmax, min(jmax, nmax + 1)
+
+
+def _values(lines: list[_Line], ranks: range, nmax: int, jmax: int) -> _Values:
+    values: _Values = {}
+    for line in lines:
+        rank, *labels = line.integers(11, "T0 N' L' S' J' T' N L S J T and a value", more=1)
+        bra, ket = sorted([tuple(labels[:5]), tuple(labels[5:])], key=lambda s: (s[1:], s[0]))
+        value = line.value()
+        for N, l, s, j, t in (bra, ket):
+            exists = is_wave(l, l, s, j, 0) and l <= N and (N - l) % 2 == 0 and t == (l + s + 1) % 2
+            if not exists or nmax < N or j > jmax:
+                raise line.error(f"the header allows no state N L S J T = {N} {l} {s} {j} {t}")
+        if bra[3] != ket[3] or (bra[1] - ket[1]) % 2:
+            raise line.error(
+                "the operator is no rotational scalar: this element changes J or parity"
+            )
+        if rank not in ranks or not abs(bra[4] - ket[4]) <= rank <= bra[4] + ket[4]:
+            raise line.error(f"T0 = {rank} fits neither the header nor these isospins")
+        if bra[4] != ket[4] and abs(value) > 1e-10:
+            raise line.error("elements between T = 0 and T = 1 change the spin, and must be zero")
+        if not math.isclose(values.setdefault((rank, bra, ket), value), value, rel_tol=1e-8):
+            raise line.error(
+                "the matrix is not symmetric: this element came before with another value"
+            )
+    return values
+
+
+def _require_whole_last_value(text: str, lines: list[_Line]) -> None:
+    lengths = [len(line.words[-1].lstrip("+-")) for line in lines]
+    if text[-1] not in "\n \t" and len(set(lengths[:-1])) == 1 and lengths[-1] < lengths[0]:
+        raise lines[-1].error("it is cut short within the last value")
+
+
+def parse_notre_dame(text: str) -> tuple[Matrices, int, int]:
+    """Return the matrices, nmax and jmax."""
+    lines = list(_lines(text))
+    ranks, nmax, jmax = _header(lines)
+    _require_whole_last_value(text, lines[3:])
+    values, matrices = _values(lines[3:], ranks, nmax, jmax), {}
+    for wave in waves(nmax, jmax):
+        lp, l, s, j, t, tz = wave
+        matrix = np.zeros((radial_size(nmax, lp), radial_size(nmax, l)))
+        # The Clebsch-Gordan coefficients <T m, T0 0|T m>, where m = -tz.
+        weights = (1, -tz / math.sqrt(2), (3 * tz * tz - 2) / math.sqrt(10)) if t else (1,)
+        for row, column in np.ndindex(matrix.shape):
+            first, second = sorted((row, column)) if lp == l else (row, column)
+            bra, ket = (2 * first + lp, lp, s, j, t), (2 * second + l, l, s, j, t)
+            for rank in ranks[: max(0, len(weights) - ranks.start)]:
+                if (rank, bra, ket) not in values:
+                    raise lines[-1].error(
+                        f"it is cut short: Nmax = {nmax} and Jmax = {jmax} need the element "
+                        + " ".join(map(str, (rank, *bra, *ket)))
+                    )
+                matrix[row, column] += weights[rank] * values[rank, bra, ket]
+        matrices[wave.key()] = matrix
+    return matrices, nmax, jmax

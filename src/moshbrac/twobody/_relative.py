@@ -1,0 +1,352 @@
+"""`Relative`: a two-nucleon operator in the oscillator basis of the relative motion."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from moshbrac._base.checks import positive_number, quantum_number, real_number, thread_request
+from moshbrac._base.files import as_path
+from moshbrac._base.memory import Array
+from moshbrac._base.types import AnyPath, Real, Whole
+from moshbrac.twobody._lab import Lab
+from moshbrac.twobody._local import RadialMesh
+from moshbrac.twobody._momentum import checked_mesh, project
+from moshbrac.twobody._operator import Operator
+from moshbrac.twobody._orbits import pair_charge
+from moshbrac.twobody._oscillator import HBAR2_M
+from moshbrac.twobody._read import read_file
+from moshbrac.twobody._waves import Wave, finite_matrix, is_wave, radial_size, symmetric_matrices
+
+
+def _blank(f: object, hw: object, nmax: object, jmax: object, hbar2_m: object) -> Operator:
+    """Check the arguments that the constructors share."""
+    if not callable(f):
+        raise TypeError(f"f must be a function, not {type(f).__name__}")
+    quanta = quantum_number(nmax, "nmax")
+    last_j = quanta + 1 if jmax is None else min(quantum_number(jmax, "jmax"), quanta + 1)
+    return Operator(
+        positive_number(hw, "hw"), positive_number(hbar2_m, "hbar2_m"), quanta, last_j, {}, ""
+    )
+
+
+def _length(operator: Operator) -> float:
+    return math.sqrt(2 * operator.hbar2_m / operator.hw)
+
+
+class Relative:
+    """A scalar two-nucleon operator, by its oscillator matrices in each partial wave.
+
+    Make one with `from_potential`, `from_momentum`, `from_matrices` or `read`. It is immutable.
+    Operators of one `hw` and `hbar2_m` add, up to the smaller `nmax`, and numbers multiply them.
+    """
+
+    __array_ufunc__ = None  # so that NumPy's numbers leave the product to us
+
+    def __init__(self, operator: Operator) -> None:
+        if not isinstance(operator, Operator):
+            raise TypeError(
+                "make a Relative with from_potential, from_momentum, from_matrices or read"
+            )
+        self._operator = operator.cut(operator.nmax, operator.jmax)
+
+    @classmethod
+    def from_potential(
+        cls,
+        f: Callable[[Array, Wave], ArrayLike],
+        hw: Real,
+        nmax: Whole,
+        *,
+        jmax: Whole | None = None,
+        hbar2_m: Real = HBAR2_M,
+    ) -> "Relative":
+        """Integrate a local potential.
+
+        Parameters
+        ----------
+        f : callable
+            ``f(r, wave)`` gives V in MeV at an array of distances |r1 - r2| in fm. It is also
+            called for the coupled waves, where ``wave.lp != wave.l`` and a central force is zero:
+            multiply each term by ``wave.central``, ``wave.tensor`` or ``wave.spin_orbit``.
+        hw : float
+            The oscillator energy in MeV.
+        nmax : int
+            The largest relative 2n + l.
+        jmax : int, optional
+            The largest relative j; the operator is zero beyond. All by default.
+        hbar2_m : float, optional
+            hbar^2 / m of a nucleon, in MeV fm^2.
+
+        Returns
+        -------
+        Relative
+
+        Raises
+        ------
+        ValueError
+            If V is not finite, not symmetric, or cannot be integrated to 1e-10.
+        """
+        blank = _blank(f, hw, nmax, jmax, hbar2_m)
+        mesh = RadialMesh(_length(blank), blank.nmax)
+
+        def integrate(wave: Wave) -> Array:
+            return mesh.matrix(lambda r: f(r, wave), wave.lp, wave.l, f"the potential of {wave}")
+
+        matrices = symmetric_matrices(integrate, blank.nmax, blank.jmax)
+        return cls(blank._replace(matrices=matrices, source="a local potential"))
+
+    @classmethod
+    def from_momentum(
+        cls,
+        f: Callable[[Wave], ArrayLike],
+        k: ArrayLike,
+        weights: ArrayLike,
+        hw: Real,
+        nmax: Whole,
+        *,
+        jmax: Whole | None = None,
+        hbar2_m: Real = HBAR2_M,
+    ) -> "Relative":
+        """Integrate an interaction in momentum space.
+
+        Parameters
+        ----------
+        f : callable
+            ``f(wave)`` gives the matrix V(k', k) in MeV fm^3, or 0. A local potential has
+            V(k', k) = (2 / pi) times the integral of r^2 j_lp(k' r) V(r) j_l(k r).
+        k, weights : array_like
+            The nodes and weights of a quadrature over the relative momentum, in 1 / fm, without
+            a factor k^2.
+        hw, nmax, jmax, hbar2_m
+            As for `from_potential`.
+
+        Returns
+        -------
+        Relative
+
+        Raises
+        ------
+        ValueError
+            If V is not finite or not symmetric, or the mesh is too coarse for the oscillator.
+        """
+        blank = _blank(f, hw, nmax, jmax, hbar2_m)
+        matrices = project(f, checked_mesh(k, weights), _length(blank), blank.nmax, blank.jmax)
+        return cls(blank._replace(matrices=matrices, source="a momentum-space interaction"))
+
+    @classmethod
+    def from_matrices(
+        cls,
+        f: Callable[[Wave], ArrayLike],
+        hw: Real,
+        nmax: Whole,
+        *,
+        jmax: Whole | None = None,
+        hbar2_m: Real = HBAR2_M,
+    ) -> "Relative":
+        """Take oscillator matrices as they are.
+
+        Parameters
+        ----------
+        f : callable
+            ``f(wave)`` gives <n' lp|V|n l> in MeV, or 0. The shape is
+            ((nmax - lp) // 2 + 1, (nmax - l) // 2 + 1).
+        hw, nmax, jmax, hbar2_m
+            As for `from_potential`.
+
+        Returns
+        -------
+        Relative
+        """
+        blank = _blank(f, hw, nmax, jmax, hbar2_m)
+
+        def checked(wave: Wave) -> Array:
+            shape = radial_size(blank.nmax, wave.lp), radial_size(blank.nmax, wave.l)
+            return finite_matrix(f(wave), shape, f"the matrix of {wave}")
+
+        matrices = symmetric_matrices(checked, blank.nmax, blank.jmax)
+        return cls(blank._replace(matrices=matrices, source="oscillator matrices"))
+
+    @classmethod
+    def read(
+        cls, path: AnyPath, hw: Real, nmax: Whole | None = None, *, hbar2_m: Real = HBAR2_M
+    ) -> "Relative":
+        """Read a Notre Dame relative file or a momentum-space file of NuHamil, plain or gzipped.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The format is told from the contents.
+        hw : float
+            The oscillator energy in MeV. A Notre Dame file does not record its own, so this must be
+            the one that it was made for.
+        nmax : int, optional
+            Needed in momentum space. For a Notre Dame file, at most and by default the file's own.
+        hbar2_m : float, optional
+            As for `from_potential`.
+
+        Returns
+        -------
+        Relative
+            Print it to see what was read, and at which j it stops.
+
+        Raises
+        ------
+        ValueError
+            If the file is cut short, damaged, of unknown format or no rotational scalar.
+        """
+        file, blank = (
+            as_path(path),
+            _blank(read_file, hw, 0 if nmax is None else nmax, None, hbar2_m),
+        )
+        wanted = None if nmax is None else blank.nmax
+        matrices, stored, jmax, kind = read_file(file, _length(blank), wanted)
+        return cls(
+            blank._replace(
+                nmax=stored if wanted is None else wanted,
+                jmax=jmax,
+                matrices=matrices,
+                source=f"{file.name} ({kind})",
+            )
+        )
+
+    @property
+    def hw(self) -> float:
+        """float: The oscillator energy in MeV."""
+        return self._operator.hw
+
+    @property
+    def hbar2_m(self) -> float:
+        """float: hbar^2 / m of a nucleon, in MeV fm^2."""
+        return self._operator.hbar2_m
+
+    @property
+    def nmax(self) -> int:
+        """int: The largest relative 2n + l."""
+        return self._operator.nmax
+
+    @property
+    def jmax(self) -> int:
+        """int: The relative j beyond which the operator is zero."""
+        return self._operator.jmax
+
+    def matrix(self, lp: Whole, l: Whole, s: Whole, j: Whole, tz: Whole) -> Array:
+        """Return <n' lp s j|V|n l s j> as a new array, with n' along its rows.
+
+        Parameters
+        ----------
+        lp, l, s, j, tz : int
+            As in `Wave`.
+
+        Returns
+        -------
+        numpy.ndarray
+
+        Raises
+        ------
+        ValueError
+            If two nucleons have no such wave.
+        """
+        lp, l, s, j = map(quantum_number, (lp, l, s, j), ("lp", "l", "s", "j"))
+        if not is_wave(*(key := (lp, l, s, j, pair_charge(tz)))):
+            raise ValueError(
+                f"no wave has lp, l, s, j, tz = {key}: lp and l must be of one parity and couple "
+                "with s <= 1 to j, and pp and nn need an even l + s"
+            )
+        return self._operator.matrix(key)
+
+    def resized(self, nmax: Whole, *, jmax: Whole | None = None) -> "Relative":
+        """Truncate the matrices, or pad them with zeros.
+
+        Parameters
+        ----------
+        nmax : int
+            Padding is right only for an operator that is zero beyond its old nmax, as JISP16 is.
+        jmax : int, optional
+            Also drop the waves of larger j.
+
+        Returns
+        -------
+        Relative
+        """
+        last_j = self.jmax if jmax is None else quantum_number(jmax, "jmax")
+        return type(self)(self._operator.cut(quantum_number(nmax, "nmax"), last_j))
+
+    def to_lab(
+        self, emax: Whole, e2max: Whole | None = None, *, threads: Whole | None = None
+    ) -> Lab:
+        """Turn to single-particle states. Nothing is computed until it is asked for.
+
+        Parameters
+        ----------
+        emax : int
+            The largest 2n + l of one particle.
+        e2max : int, optional
+            The largest sum of both; 2 emax by default. It must not exceed `nmax`.
+        threads : int, optional
+            For formatting and compressing files, as for `moshbrac.block`. The matrix products use
+            the threads of NumPy's BLAS.
+
+        Returns
+        -------
+        Lab
+        """
+        one = quantum_number(emax, "emax")
+        two = 2 * one if e2max is None else min(2 * one, quantum_number(e2max, "e2max"))
+        if two > self.nmax:
+            raise ValueError(
+                f"nmax = {self.nmax} is too small for e2max = {two}: the relative motion can take "
+                "all of a pair's quanta; raise nmax or lower e2max"
+            )
+        return Lab(self._operator.cut(two, self.jmax), one, two, thread_request(threads))
+
+    def _named(self, source: str) -> "Relative":
+        return type(self)(self._operator._replace(source=source))
+
+    def __add__(self, other: "Relative") -> "Relative":
+        if not isinstance(other, Relative):
+            return NotImplemented
+        for name in ("hw", "hbar2_m"):
+            if not math.isclose(getattr(self, name), getattr(other, name), rel_tol=1e-12):
+                raise ValueError(
+                    f"cannot add operators of different oscillators: {name} is "
+                    f"{getattr(self, name)} and {getattr(other, name)}"
+                )
+        nmax, jmax = min(self.nmax, other.nmax), max(self.jmax, other.jmax)
+        first, second = (term._operator.cut(nmax, jmax) for term in (self, other))
+        keys = sorted({*first.matrices, *second.matrices})
+        matrices = {key: first.matrix(key) + second.matrix(key) for key in keys}
+        source = f"{first.source} + {second.source}"[:300]
+        return type(self)(first._replace(jmax=jmax, matrices=matrices, source=source))
+
+    def __radd__(self, other: int) -> "Relative":
+        return self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()
+
+    def __mul__(self, factor: Real) -> "Relative":
+        number, operator = real_number(factor, "the factor"), self._operator
+        matrices = {key: number * matrix for key, matrix in operator.matrices.items()}
+        source = f"{number:g} ({operator.source})"[:300]
+        return type(self)(operator._replace(matrices=matrices, source=source))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Real) -> "Relative":
+        return self * (1 / real_number(divisor, "the divisor"))
+
+    def __neg__(self) -> "Relative":
+        return self * -1
+
+    def __sub__(self, other: "Relative") -> "Relative":
+        return self + -other if isinstance(other, Relative) else NotImplemented
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._operator._asdict()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._operator = Operator(**state)
+
+    def __repr__(self) -> str:
+        return f"<Relative: {self._operator}>"
+
+
+Relative.__module__ = "moshbrac.twobody"  # which pickles name

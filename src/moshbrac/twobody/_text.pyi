@@ -1,0 +1,19 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from moshbrac._base.memory import Array
+
+VALUE_BYTES: int
+SNT_LINE_BYTES: int
+
+def me2j_text(
+    values: Array,
+    pairs: NDArray[Any],
+    starts: NDArray[Any],
+    first: int,
+    end: int,
+    before: int,
+    count: int,
+) -> bytes: ...
+def snt_text(matrix: Array, labels: NDArray[Any], J: int, first: int, end: int) -> bytes: ...
