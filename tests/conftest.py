@@ -1,7 +1,10 @@
+import shlex
+
 import pytest
 from hypothesis import settings
 
 from moshbrac._api import diagnostics
+from moshbrac._cli.main import main
 from moshbrac._engine import simd
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -31,3 +34,18 @@ def method(request):
     else:
         for _ in _using(request.param):
             yield "stable"
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command line in an empty folder; return its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        try:
+            status = main(shlex.split(line))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call

@@ -4,6 +4,7 @@ import importlib
 import math
 import os
 import re
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -92,3 +93,15 @@ def peer_rows(name):
     for last in sorted({tuple(row[9:-1]) for row in rows.tolist()}):
         chosen = rows[(rows[:, 9:-1] == last).all(axis=1)]
         yield chosen[:, :9].astype(int), last, chosen[:, -1], tol
+
+
+def mpi_command():
+    """Return what starts a script on three ranks of this machine, and its environment."""
+    optional("mpi4py")
+    mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
+    if mpiexec is None and not os.environ.get("MOSHBRAC_TEST_EVERYTHING"):
+        pytest.skip("needs mpiexec")
+    # One node, over shared memory and loopback.
+    local = {"HYDRA_IFACE": "lo", "UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
+    ranks = [mpiexec, "-n", 3, sys.executable, "-m", "mpi4py.futures"]
+    return ranks, local if sys.platform == "linux" else None

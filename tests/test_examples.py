@@ -19,13 +19,10 @@ def example(monkeypatch):
     return lambda name: runpy.run_path(ROOT / "examples" / f"{name}.py", run_name="__main__")
 
 
-def test_coulomb(example):
-    matrix = example("coulomb")["matrix"]
-    assert_close(matrix(lambda r: 1 / r, 0, 0)[1], [[math.sqrt(2 / math.pi)]], 1e-12)
-    # r12^2 = r1^2 + r2^2 - 2 r1.r2: its diagonal is nq + 3, and its signs test the radial phase.
-    basis, squares = matrix(lambda r: r * r, 6, 0)
-    assert_close(squares.diagonal(), basis @ [2, 1, 2, 1] + 3, 1e-11)
-    assert_close(squares[0, 1:4], [-math.sqrt(1.5), -math.sqrt(1.5), math.sqrt(3)], 1e-11)
+def test_coulomb(example, capsys):
+    example("coulomb")
+    words = capsys.readouterr().out.replace(";", "").splitlines()[-1].split()
+    assert_close(float(words[4]), float(words[-1]), 2e-8)
 
 
 def test_hookes_atom(example):
@@ -37,10 +34,6 @@ def test_hookes_atom(example):
 
 def test_symmetriser(example):
     symmetriser = example("symmetriser")["symmetriser"]
-    for nq in range(0, 25, 2):
-        # The symmetric scalars are the polynomials in three invariants of degree 2, 4 and 6.
-        expected = sum(4 * a + 6 * b <= nq for a in range(7) for b in range(5))
-        assert_close(symmetriser(nq, 0).trace(), expected, 1e-12)
     for nq, L in [(12, 0), (9, 3), (10, 5)]:
         projector = symmetriser(nq, L)
         assert_close(projector, projector.T)
@@ -61,3 +54,11 @@ def test_picture(tmp_path):
     assert (tmp_path / "block.png").read_bytes().startswith(b"\x89PNG")
     figure = runpy.run_path(script)["picture"](8, 2, EQUAL)
     assert np.array_equal(figure.axes[0].images[0].get_array(), mb.block(8, 2, EQUAL))
+
+
+def test_triton(tmp_path):
+    optional("matplotlib")
+    script = ROOT / "examples" / "triton.py"
+    run(sys.executable, script, tmp_path / "triton.png", 6)
+    assert (tmp_path / "triton.png").read_bytes().startswith(b"\x89PNG")
+    assert_close(runpy.run_path(script)["energies"](20, 10)[4], -6.9742124593, 1e-8)

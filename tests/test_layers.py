@@ -48,6 +48,12 @@ def test_folders_use_only_those_below():
             assert LAYERS.index(layer_of(other)) <= LAYERS.index(layer_of(module)), (module, other)
 
 
+def test_applications_use_the_public_api():
+    for module, used in imports().items():
+        if layer_of(module) in ("twobody", "threebody"):
+            assert not {layer_of(other) for other in used} & {"_engine", "_api", "_storage"}, module
+
+
 def test_folders_stay_small():
     for folder in [PACKAGE, *PACKAGE.glob("*/")]:
         assert not folder.is_dir() or len(list(folder.iterdir())) <= 32, folder

@@ -95,7 +95,10 @@ def threebody(args):
         ["work", "s", "`eigvalsh`, s", "of its time"],
         [[work, f"{build:.2f}", f"{solve:.2f}", f"{build / solve:.2f}"]],
     )
-    bases = "for nq in range(41):\n for J in range(1, 26, 2):\n  for T in (1, 3): th.nucleon_basis(nq, J, T)"
+    bases = (
+        "for nq in range(41):\n for J in range(1, 26, 2):\n"
+        "  for T in (1, 3): th.nucleon_basis(nq, J, T)"
+    )
     triton = "(tb.minnesota(20, 60), 60, 1, 1)"
     iterate = (
         f"from scipy.sparse.linalg import eigsh; eigsh(th.nucleon_operator{triton}, 1, which='SA')"

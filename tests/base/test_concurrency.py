@@ -12,6 +12,8 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
+from moshbrac import threebody as th
+from moshbrac import twobody as tb
 from moshbrac._api import diagnostics
 
 from helpers import UNEQUAL, assert_close, grid, linux_only, posix_only, run_python
@@ -59,6 +61,8 @@ LONG_CALLS = {
     "osbrac": lambda: mb.osbrac(1, 30, 2, 170, 0.6, 0.8),
     "allosbrac": lambda: mb.allosbrac(84, 0, 0, 0.6, 0.8),
     "allosbrac paper": lambda: mb.allosbrac(84, 0, 0, 0.6, 0.8, method="paper"),
+    "two bodies": lambda: tb.kinetic(20, 28, jmax=4).to_lab(14).block(5, 1, 0),
+    "three bodies": lambda: th.basis(50, 16, "mixed"),
 }  # fmt: skip
 
 

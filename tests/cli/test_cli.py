@@ -16,27 +16,12 @@ import pytest
 
 import moshbrac as mb
 from moshbrac._base.convention_data import BY_NAME
-from moshbrac._cli.main import main
 from moshbrac._engine import simd
 
 from helpers import UNEQUAL, assert_close, assert_same_table, linux_only, peer_rows, posix_only, run
 
 MODULE = [sys.executable, "-m", "moshbrac"]
 ANGLE = "--cos 0.6 --sin 0.8"
-
-
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        try:
-            status = main(shlex.split(line))
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 @pytest.mark.parametrize(
@@ -175,7 +160,7 @@ def test_errors_are_one_line(cli, line, message):
 
 def test_help_examples_run(cli):
     examples = []
-    for command in ("", "bracket", "table", "check", "info"):
+    for command in ("", "bracket", "table", "twobody", "threebody", "check", "info"):
         status, out, _ = cli(f"{command} --help")
         assert status == 0
         examples += out.split("examples:\n")[1].splitlines()

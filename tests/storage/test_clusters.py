@@ -2,16 +2,12 @@
 
 import multiprocessing
 import os
-import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-
-import pytest
 
 import moshbrac as mb
 
-from helpers import EQUAL, ROOT, optional, run
+from helpers import EQUAL, ROOT, mpi_command, optional, run
 
 
 def assert_serial(directory):
@@ -29,15 +25,8 @@ def test_processes(tmp_path):
 
 
 def test_mpi(tmp_path):
-    optional("mpi4py")
-    mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
-    if mpiexec is None and not os.environ.get("MOSHBRAC_TEST_EVERYTHING"):
-        pytest.skip("needs mpiexec")
-    script = ROOT / "examples" / "write_with_mpi.py"
-    # One node, over shared memory and loopback.
-    local = {"HYDRA_IFACE": "lo", "UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
-    ranks = [mpiexec, "-n", 3, sys.executable, "-m", "mpi4py.futures"]
-    run(*ranks, script, tmp_path / "table", 20, env=local if sys.platform == "linux" else None)
+    command, env = mpi_command()
+    run(*command, ROOT / "examples" / "write_with_mpi.py", tmp_path / "table", 20, env=env)
     assert_serial(tmp_path / "table")
 
 

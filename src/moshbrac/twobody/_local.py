@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from moshbrac._base.arrays import number_array
 from moshbrac._base.memory import Array, slices
 from moshbrac.twobody._oscillator import extent, radial_functions
+from moshbrac.twobody._waves import radial_size
 
 _ORDER = 24
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
@@ -37,7 +38,7 @@ class RadialMesh:
     """Integrates potentials between the states with 2n + l <= nmax of the oscillator length b."""
 
     def __init__(self, b: float, nmax: int) -> None:
-        self._b, self._wave_number = b, math.sqrt(2 * nmax + 3)
+        self._b, self._nmax, self._wave_number = b, nmax, math.sqrt(2 * nmax + 3)
         outer = np.arange(3, extent(nmax) + 0.25, 0.25)
         self._edges = np.concatenate(
             [4.0 ** np.arange(-26, -2), [1 / 16], np.arange(1, 24) / 8, outer]
@@ -48,6 +49,8 @@ class RadialMesh:
     def matrix(self, potential: Callable[[Array], object], lp: int, l: int, what: str) -> Array:
         """Return <n' lp|V|n l>; errors call the potential `what`."""
         weights = self._weights(potential, lp + l, what).ravel()
+        if not weights.any():
+            return np.zeros((radial_size(self._nmax, lp), radial_size(self._nmax, l)))
         bra, ket = self._functions(lp) * weights, self._functions(l)
         matrix = bra @ ket.T
         allowed = 1e-11 * max(1.0, np.abs(matrix).max() / 100)
@@ -80,6 +83,8 @@ class RadialMesh:
         while len(low):
             x = _points(low, high, _SAMPLES)
             values = self._sample(potential, x, what)
+            if sampled == 0 and not values.any():
+                break
             # A bound on two radial functions, which vanish as x^l at the origin.
             reach = np.minimum(1, self._wave_number * high) ** l_sum
             reach *= (high - low) * np.minimum(2 * self._wave_number, 2 / (low * low))

@@ -24,10 +24,10 @@ _MOST_THREADS = 32  # each holds pieces in memory, and one thread writes them al
 def format_of(path: Path) -> tuple[str, bool]:
     """Return the ending that gives a file's format, and whether it is gzipped."""
     name = path.name.lower()
-    ending = "." + name.removesuffix(".gz").rpartition(".")[2]
-    if ending not in _PLANS or "." not in name:
-        raise ValueError(f"path must end in .snt, .me2j, .snt.gz or .me2j.gz, not {path.name!r}")
-    return ending, name.endswith(".gz")
+    for ending in _PLANS:
+        if name.endswith((ending, f"{ending}.gz")):
+            return ending, name.endswith(".gz")
+    raise ValueError(f"path must end in .snt, .me2j, .snt.gz or .me2j.gz, not {path.name!r}")
 
 
 def _spell(piece: Piece, gzipped: bool) -> tuple[bytes, bytes]:

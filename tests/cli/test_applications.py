@@ -1,0 +1,80 @@
+"""``moshbrac twobody`` and ``moshbrac threebody``."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from moshbrac import threebody as th
+from moshbrac import twobody as tb
+from moshbrac._cli import threebody
+
+from helpers import DATA, assert_close, optional
+
+
+def test_twobody(cli, tmp_path):
+    shutil.copy(DATA / "nuhamil" / "model.bin.gz", tmp_path)
+    line = "twobody model.bin.gz --hw 20 --emax 3 --e2max 5 --jmax 3 --coulomb --out v.snt"
+    status, out, err = cli(line)
+    assert (status, err) == (0, "") and "j <= 5" in out and "j <= 3" in out
+    v = tb.Relative.read("model.bin.gz", 20, 5) + tb.coulomb(20, 5)
+    v.resized(5, jmax=3).to_lab(3, 5).write("expected.snt")
+    ours, expected = (
+        (tmp_path / name).read_text().splitlines() for name in ("v.snt", "expected.snt")
+    )
+    assert ours[1:] == expected[1:]
+    assert "already exists" in cli(line)[2] and cli(f"{line} --overwrite")[0] == 0
+
+
+def test_padding_must_be_asked_for(cli, tmp_path):
+    (tmp_path / "s.dat").write_text(
+        "1\n0 0 0 0 0\n0 1\n0 0 0 0 0 1 0 0 0 0 1 -9\n0 0 0 1 1 0 0 0 1 1 0 -11\n"
+    )
+    assert "--pad" in cli("threebody s.dat --hw 20 --nmax 2")[2]
+    status, out, _ = cli("threebody s.dat --hw 20 --nmax 2 --pad")
+    assert status == 0 and "padded" in out
+    assert_close(energies(out)[0, 2], 1.5 * 20 + 1.5 * (-9 - 11), 1e-8)
+
+
+def energies(out):
+    return np.array([line.split() for line in out.split("MeV\n")[-1].splitlines()], float)
+
+
+def test_threebody(cli):
+    status, out, _ = cli("threebody minnesota --hw 20 --nmax 10 --hbar2-m 41.47")
+    assert status == 0
+    assert_close(
+        energies(out)[[0, 2, 5]],
+        [[0, 1, -4.5097436979], [4, 15, -6.9742124593], [10, 108, -7.7767659528]],
+        1e-8,
+    )
+
+
+def test_threebody_options_and_iteration(cli, monkeypatch):
+    optional("scipy")
+    monkeypatch.setattr(threebody, "_DENSE_STATES", 0)
+    out = cli("threebody Minnesota --hw 16 --nmax 9 --nucleus he3 --coulomb --J 3/2 --levels 2")[1]
+    matrix = th.nucleon_hamiltonian(tb.minnesota(16, 9) + tb.coulomb(16, 9), 9, 3, 1, two_Tz=-1)
+    assert_close(energies(out)[-1], [9, len(matrix), *np.linalg.eigvalsh(matrix)[:2]], 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("twobody minnesota --emax 2 --out v.snt", "--hw"),
+        ("twobody minnesota --hw 0 --emax 2 --out v.snt", "hw must be positive"),
+        ("twobody minnesota --hw 20 --emax 2 --out v.dat", "must end in"),
+        ("twobody minnesota --hw 20 --emax 2 --out no/v.snt", "v.snt"),
+        ("twobody minesota --hw 20 --emax 2 --out v.snt", "nor one of minnesota"),
+        ("twobody kinetic --hw 20 --emax 50 --jmax 0 --out v.me2j", "needs"),
+        ("threebody minnesota --hw 20 --nmax 4 --J 1", "J must be one of"),
+        ("threebody minnesota --hw 20 --nmax 4 --nucleus 3n --T 1/2", "T must be 3/2"),
+        ("threebody minnesota --hw 20 --nmax 4 --nucleus 4He", "--nucleus"),
+        ("threebody minnesota --hw 20 --nmax 0 --J 3/2", "no state"),
+        ("threebody minnesota --hw 20 --nmax 4 --levels 0", "levels must"),
+    ],
+)
+def test_errors_are_one_line(cli, tmp_path, line, message):
+    status, _, err = cli(line)
+    assert status != 0 and err.count("\n") == 1 and message in err
+    assert not list(tmp_path.iterdir())
