@@ -55,7 +55,11 @@ meson install -C build --quiet >/dev/null
 export PYTHONPATH=$work/site
 ./python -m moshbrac info
 cd "$root"
-# Tests that start Python again would need qemu registered with the kernel.
-[ $# -gt 0 ] || set -- tests/engine tests/api tests/cli/test_paper.py \
-    tests/test_{conventions,cython_api,fortran}.py -k "not recursion_to_200 and not environment"
+# Emulated vector arithmetic is a hundred times slower, so the longest tests are left out. So are
+# those that start Python again, which would need qemu registered with the kernel.
+skipped=(to_200_quanta at_200_quanta at_100_quanta every_entry_point hard_families seeded_sweep
+    extreme_masses axes_permute test_apply cache_bounded identify overflow_limit the_identity_gives
+    40-1-1 110-0 environment never_change on_processes on_a_cluster size_limit)
+[ $# -gt 0 ] || set -- tests/{engine,api,twobody,threebody,cli/test_paper.py} \
+    tests/test_{conventions,cython_api,fortran}.py -k "$(printf 'not %s and ' "${skipped[@]}") test_"
 "$work/python" -m pytest -q -p no:cacheprovider "$@"
