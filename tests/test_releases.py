@@ -49,12 +49,13 @@ def test_pickles(release):
     assert_whole(pickle.loads((release / "table.pickle").read_bytes()))
 
 
-@pytest.mark.parametrize("name", [f"moshbrac{name}" for name in public_api.MODULES[:3]])
+@pytest.mark.parametrize("name", [f"moshbrac{name}" for name in public_api.MODULES])
 def test_names_and_signatures(release, name):
     if "numba" in name:
         optional("numba")
     current = public_api.names(import_module(name))
-    for item, before in json.loads((release / "api.json").read_text())["python"][name].items():
+    recorded = json.loads((release / "api.json").read_text())["python"]
+    for item, before in recorded.get(name, {}).items():
         assert item in current
         if before is not None:
             # A required argument may gain a default.

@@ -39,7 +39,7 @@ wheel() {
     PATH=$work/$1/bin python -m pip install -q --only-binary :all: "$(echo "repaired-$1"/*.whl)[test]"
 }
 
-core=(tests/{cli/test_paper,engine/test_references,api,base/test_arguments}*
+core=(tests/{cli/test_paper,engine/test_references,base/test_arguments}.py tests/api
     tests/test_{fortran,cython_api}.py -k "not recursion_to_200")
 
 step_wheels() {

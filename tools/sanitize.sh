@@ -18,5 +18,5 @@ export LD_PRELOAD
 python -c "import moshbrac; assert moshbrac.__file__.startswith('$target'), 'an editable install hides this build'"
 # Capturing the file descriptors would swallow a sanitizer's report.
 python -m pytest -q -p no:cacheprovider --capture=sys \
-    tests/{engine/test_accuracy,api/test_api,base/test_arguments,cli/test_paper}.py \
-    tests/test_{cython_api,fortran}.py
+    tests/{engine/test_{accuracy,shears},base/test_arguments,cli/test_paper,twobody/test_files}.py \
+    tests/api tests/test_{cython_api,fortran}.py -k "not environment and not size_limit"

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
+from moshbrac import threebody, twobody
 from moshbrac._api import diagnostics
 from moshbrac._engine import simd
 
@@ -238,7 +239,13 @@ def test_instruction_set_from_the_environment():
 def test_public_names_are_documented():
     objects = [getattr(mb, name) for name in mb.__all__ if name != "MAX_QUANTA"]
     objects += [getattr(mb.conventions, name) for name in mb.conventions.__all__]
-    for cls in (mb.Table, mb.Transform):
+    for module in (twobody, threebody):
+        objects += [getattr(module, name) for name in module.__all__ if name != "HBAR2_M"]
+    (
+        objects.remove(twobody.Relative),
+        objects.remove(twobody.Lab),
+    )  # made by their documented methods
+    for cls in (mb.Table, mb.Transform, twobody.Relative, twobody.Lab, threebody.Hamiltonian):
         members = [getattr(cls, name) for name in dir(cls) if not name.startswith("_")]
         objects += [member for member in members if callable(member)]
     for item in objects:
