@@ -75,6 +75,7 @@ def test_tables(name, compact):
     function = getattr(mb.conventions, name)
     for numbers, last, values, tol in peer_rows(name):
         table = pickle.loads(pickle.dumps(function.table(14, *last, compact=compact)))
+        assert (table.nqmax, table.compact, table.size) == (14, compact, mb.count(14))
         assert_close(table(*numbers.T), values, tol)
         assert_close([table(*row, *last) for row in numbers.tolist()], values, tol)
     labels = list(grid(5, 2))

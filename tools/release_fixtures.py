@@ -6,7 +6,8 @@ tests/test_releases.py holds every later version to it. Run this once per releas
 import json
 import pickle
 import sys
-from concurrent.futures import Future, ThreadPoolExecutor
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,6 +20,11 @@ SELECTION = {"L": [0, 1, 3], "tol": 1e-13}
 NQMAX = 5
 
 
+def lose_task():
+    time.sleep(0.5)
+    raise InterruptedError
+
+
 class LosesTasks(ThreadPoolExecutor):
     """Finishes two tasks, and fails the others a moment later."""
 
@@ -27,7 +33,7 @@ class LosesTasks(ThreadPoolExecutor):
     def submit(self, function, *arguments):
         self.submitted += 1
         if self.submitted > 2:
-            return super().submit(lambda: Future().result(timeout=0.5))
+            return super().submit(lose_task)
         return super().submit(function, *arguments)
 
 
@@ -35,7 +41,7 @@ def main(directory):
     directory.mkdir(parents=True)
     table = mb.Table(NQMAX, TRANSFORM, **SELECTION)
     table.save(directory / "table")
-    with LosesTasks(1) as executor, suppress(TimeoutError):
+    with LosesTasks(1) as executor, suppress(InterruptedError):
         mb.write_table(directory / "unfinished", NQMAX, TRANSFORM, executor=executor, **SELECTION)
     for name, value in {"transform": TRANSFORM, "table": table}.items():
         (directory / f"{name}.pickle").write_bytes(pickle.dumps(value, 4))

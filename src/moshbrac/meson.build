@@ -16,8 +16,8 @@ common = declare_dependency(
   include_directories: '.',
 )
 
-# These modules have no hot loop, and compile in half the time with less optimisation.
-glue = [
+# These modules compile in half the time with less optimisation.
+without_hot_loops = [
   '_fortran',
   'apply',
   'block',
@@ -58,7 +58,7 @@ foreach source : translated.to_list()
     name,
     source,
     dependencies: common,
-    override_options: name in glue ? ['optimization=1'] : [],
+    override_options: name in without_hot_loops ? ['optimization=1'] : [],
     install: true,
     subdir: 'moshbrac',
   )

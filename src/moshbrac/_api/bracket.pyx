@@ -68,7 +68,7 @@ cdef int evaluate(void* context, const Entry* entries, int count, double** cells
     cdef const double* places[ENTRY_GROUP]
     cdef uint64_t key
     cdef int i, status
-    find_cached(entries, count, batch.co, batch.si, places)
+    find_cached(entries, count, SMALL_QUANTA, batch.co, batch.si, places)
     for i in range(count):
         if places[i] != NULL:
             cells[i][0] = places[i][0]
@@ -142,7 +142,7 @@ cdef object bracket_in(const Rule* rule, tuple arguments, tuple names, double co
             return 0.0
         if status == OK:
             power, entry = phase_power(rule, &entry), oriented(&entry)
-            find_cached(&entry, 1, co, si, &place)
+            find_cached(&entry, 1, MAX_QUANTA, co, si, &place)
             if place != NULL:  # without giving up the GIL
                 return phase(power) * place[0] + 0.0
             batch.stop = stop_on_signal()

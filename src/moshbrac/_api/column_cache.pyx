@@ -14,8 +14,8 @@ from moshbrac._base.platform cimport (
     Callback, Slot, prefer_huge_pages, slot_get, slot_open, slot_put, slot_take,
 )
 from moshbrac._base.states cimport (
-    State, dimension, epsilon_of, index_in_shells, index_of, level_of, level_size, m_of, n_of,
-    nq_at, position, shells_size, width_of,
+    MAX_QUANTA, State, dimension, epsilon_of, index_in_shells, index_of, level_of, level_size, m_of,
+    n_of, nq_at, position, shells_size, width_of,
 )
 from moshbrac._engine.error_estimate cimport RestartPlan, make_plan
 from moshbrac._engine.layout cimport packed_columns, run_of, unmirrored_family
@@ -270,21 +270,23 @@ cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint ea
     return keep_rotated(cache, angle, &part, m, state.n1, n, stop)
 
 
-cdef void find_cached(const Entry* entries, int count, double co, double si,
+cdef void find_cached(const Entry* entries, int count, int most_quanta, double co, double si,
                       const double** places) noexcept nogil:
-    # Where the cache has each allowed entry, or NULL. The next `cached_bracket` may move them.
+    # Where the cache has each allowed entry up to most_quanta, or NULL. A miss may move them.
     cdef const Cache* cache = <Cache*>slot_get(slot)
     cdef bint filled = cache != NULL and cache.records != NULL
     cdef int angle = find_angle(cache, co, si) if filled else 0, i
     for i in range(count):
-        places[i] = locate(cache, angle, &entries[i]) if filled else NULL
+        places[i] = NULL
+        if filled and quanta_of(&entries[i].column) <= most_quanta:
+            places[i] = locate(cache, angle, &entries[i])
 
 
 cdef int cached_bracket(const Entry* entry, double co, double si, bint eager, double* value,
                         StopCheck* stop) noexcept nogil:
     # An allowed entry's value. If eager, a small block is computed whole.
     cdef const double* place
-    find_cached(entry, 1, co, si, &place)
+    find_cached(entry, 1, MAX_QUANTA, co, si, &place)
     if place != NULL:
         value[0] = place[0]
         return OK

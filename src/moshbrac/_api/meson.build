@@ -43,7 +43,7 @@ foreach source : translated.to_list()
     name,
     source,
     dependencies: common,
-    override_options: name in glue ? ['optimization=1'] : [],
+    override_options: name in without_hot_loops ? ['optimization=1'] : [],
     install: true,
     subdir: 'moshbrac/_api',
   )

@@ -41,7 +41,7 @@ foreach source : translated.to_list()
     name,
     source,
     dependencies: common,
-    override_options: name in glue ? ['optimization=1'] : [],
+    override_options: name in without_hot_loops ? ['optimization=1'] : [],
     link_with: name == 'simd' ? kernels : [],
     install: true,
     subdir: 'moshbrac/_engine',

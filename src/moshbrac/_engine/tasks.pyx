@@ -1,7 +1,7 @@
 """Families as tasks. Each is computed by one thread alone, so their number changes no bit."""
 
 from moshbrac._base.checks cimport NO_MEMORY, OK
-from moshbrac._base.states cimport MAX_QUANTA, level_of, width_of
+from moshbrac._base.states cimport MAX_QUANTA, level_of, part_size, width_of
 from moshbrac._base.threads cimport run_tasks
 from moshbrac._engine.layout cimport mirror_pairs
 from moshbrac._engine.recursion cimport free_engines, new_engines, prepare_engine
@@ -10,7 +10,8 @@ from moshbrac._engine.recursion cimport free_engines, new_engines, prepare_engin
 cdef struct Schedule:
     FamilyTasks families
     Engine* engines
-    long ends[2 * MAX_QUANTA + 2]  # tasks up to and including each part
+    long ends[2 * MAX_QUANTA + 2]    # families up to and including each part
+    int by_size[2 * MAX_QUANTA + 2]  # the parts, largest first
 
 
 cdef inline int families_per_m(const FamilyTasks* families, const Part* part) noexcept nogil:
@@ -34,6 +35,29 @@ cdef int run_family(void* job, long task, int worker, StopCheck* stop) noexcept 
                            <int>task % count, stop)
 
 
+cdef int run_part(void* job, long task, int worker, StopCheck* stop) noexcept nogil:
+    cdef const Schedule* schedule = <Schedule*>job
+    cdef int i = schedule.by_size[task], status = OK
+    cdef long family
+    for family in range(schedule.ends[i - 1] if i else 0, schedule.ends[i]):
+        status = status or run_family(job, family, worker, stop)
+    return status
+
+
+cdef bint has_small_parts(Schedule* schedule, int workers) noexcept nogil:
+    # Sorts the parts, and tells whether they alone share the work out evenly.
+    cdef long long sizes[2 * MAX_QUANTA + 2]
+    cdef long long total = 0
+    cdef int i, place
+    for i in range(schedule.families.count):
+        sizes[i] = part_size(schedule.families.parts[i].nq, schedule.families.parts[i].L)
+        total, place = total + sizes[i], i
+        while place and sizes[schedule.by_size[place - 1]] < sizes[i]:
+            schedule.by_size[place], place = schedule.by_size[place - 1], place - 1
+        schedule.by_size[place] = i
+    return total > 0 and 3 * workers * sizes[schedule.by_size[0]] <= total
+
+
 cdef int run_families_on(FamilyTasks families, Engine* engines, int workers, ThreadPool* pool,
                          StopCheck* stop) noexcept nogil:
     # The caller keeps the engines, one per worker, and the pool from one call to the next.
@@ -45,6 +69,9 @@ cdef int run_families_on(FamilyTasks families, Engine* engines, int workers, Thr
         tasks += (last_m - families.first_m + 1) * families_per_m(&families, &families.parts[i])
         schedule.ends[i] = tasks
     schedule.families, schedule.engines = families, engines
+    # Threads within one part build the same tables, and wait for each other's new pages.
+    if workers > 1 and has_small_parts(&schedule, workers):
+        return run_tasks(run_part, &schedule, families.count, workers, pool, stop)
     return run_tasks(run_family, &schedule, tasks, workers, pool, stop)
 
 

@@ -36,8 +36,13 @@ class Staging:
             if other == self.folder:
                 continue
             taken = self.draft("stopped")
-            with suppress(FileNotFoundError):  # its writer has ended, or ours has been stopped
+            try:
                 os.rename(other, taken)
+            except FileNotFoundError:  # its writer has ended, or ours has been stopped
+                continue
+            except PermissionError:  # on Windows, while it has a file open
+                message = f"{other} belongs to another writer, which cannot be stopped"
+                raise FileExistsError(message) from None
             with suppress(OSError, ValueError):
                 if (manifest := Manifest.read(taken)).spec == spec:
                     for name in [*manifest.checksums, NAME]:

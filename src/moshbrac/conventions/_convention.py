@@ -151,12 +151,17 @@ class ConventionTable(TableMemory):
     ----------
     convention : Convention
     brackets : moshbrac.Table
-        The same memory in moshbrac's own convention, with the sizes and ``save``.
+        The same memory in moshbrac's own convention, which can be saved.
+    nqmax, L, parity, tol, compact, size, nbytes
+        Those of `brackets`.
     """
 
     def __init__(self, convention: Convention, brackets: Table) -> None:
         self._hold(brackets._spec, brackets._parts, brackets._arrays, convention._definition)
         self.convention, self.brackets = convention, brackets
+        self.nqmax, self.L, self.parity = brackets.nqmax, brackets.L, brackets.parity
+        self.tol, self.compact = brackets.tol, brackets.compact
+        self.size, self.nbytes = brackets.size, brackets.nbytes
         self.__signature__ = convention.__signature__
         self._accepted: float | None = None
 
