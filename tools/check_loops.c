@@ -131,7 +131,8 @@ static double recursion_error(double phi, int folded)
                                           columns(blocks[level], level, m, 0, n, 1),
                                           columns(blocks[level], level, m, steps, L - n, -1),
                                           sign,
-                                          folded ? sign : 0};
+                                          folded ? sign : 0,
+                                          NULL};
                 for (int a = 0, b = steps; a <= steps && steps; a++, b--)
                     weights[a] = (folded ? 0.5 : 1)
                                  / (sqrt(2 * a * (2 * (a + m + n) + 1))
@@ -159,7 +160,7 @@ static double start_error(void)
 {
     const mb_coefficients coeffs = make_coefficients(WIDTH, 0, 1, 1);
     static double scale[TOP + 1], seed[ROOM], left[ROOM], right[ROOM], out[1][MOST];
-    const mb_family family = {TOP, 1, TOP, MB_OUTPUT, columns(out, TOP, 0, 0, 0, 1), {0}, 0, 0};
+    const mb_family family = {TOP, 1, TOP, MB_OUTPUT, columns(out, TOP, 0, 0, 0, 1), {0}, 0, 0, NULL};
     double worst = 0;
     for (int i = 0; i < ROOM; i++) {
         left[i] = sin(i), right[i] = cos(i), scale[i % (TOP + 1)] = i % (TOP + 1) + 2;

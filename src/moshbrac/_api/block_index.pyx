@@ -89,7 +89,7 @@ cdef struct Destination:
     int L, eps
 
 
-cdef int keep_rows(void* context, const Family* family, int n) noexcept nogil:
+cdef int keep_rows(void* context, Family* family, int n) noexcept nogil:
     # A block is symmetric, so the family's columns are rows of its band.
     cdef const Destination* to = <Destination*>context
     cdef const Block* block = find_block(to.index, nq_at(family.level, to.L, to.eps), to.L)
@@ -104,6 +104,9 @@ cdef int keep_rows(void* context, const Family* family, int n) noexcept nogil:
         for run in range(m + 1):
             memcpy(row + bands[run].run_start, run_of(&family.columns, n1, run),
                    (bands[run].length - bands[run].run_start) * sizeof(double))
+    block = find_block(to.index, nq_at(family.level + 1, to.L, to.eps), to.L)
+    if block != NULL:
+        family.copy = block.bands[m].data + <Py_ssize_t>(first + n) * block.bands[m].length
     return OK
 
 

@@ -181,7 +181,7 @@ cdef bint recursion_pays(const Part* part, int m, int n) noexcept nogil:
     return not plan.restarts
 
 
-cdef int keep_level(void* context, const Family* family, int n) noexcept nogil:
+cdef int keep_level(void* context, Family* family, int n) noexcept nogil:
     cdef Cache* cache = <Cache*>context
     cdef const Part* part = &cache.engine.part
     cdef int m = family.level + 1 - family.count, n1, status = OK

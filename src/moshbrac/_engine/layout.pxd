@@ -24,7 +24,8 @@ cdef inline Columns block_columns(double* rows, int first_m, int level, int widt
 
 cdef inline Family unmirrored_family(Columns columns, int level, int m) noexcept nogil:
     return Family(level=level, count=level - m + 1, last_run=level, storage=OUTPUT, columns=columns,
-                  mirror=Columns(data=NULL, column=0, run=0, shrink=0), mirror_sign=0, fold_sign=0)
+                  mirror=Columns(data=NULL, column=0, run=0, shrink=0), mirror_sign=0, fold_sign=0,
+                  copy=NULL)
 
 
 cdef inline int mirror_pairs(int width) noexcept nogil:

@@ -23,8 +23,8 @@ cdef struct Engine:
     Buffer tables, levels
 
 
-# Sees one finished level of a family, and returns a status.
-ctypedef int (*Visit)(void* context, const Family* family, int n) noexcept nogil
+# Sees one finished level of a family, and returns a status. It may set `copy` for the next level.
+ctypedef int (*Visit)(void* context, Family* family, int n) noexcept nogil
 
 
 cdef inline Part packed_part(int nq, int L, double co, double si, double tol) noexcept nogil:

@@ -95,6 +95,7 @@ cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit
     cdef double* scratch = reserve_finite(&engine.levels, 2 * size + 2 * margin)
     cdef Columns parents = family.columns
     cdef Family current
+    cdef const double* copy = NULL
     cdef RestartPlan plan
     if scratch == NULL:
         return NO_MEMORY
@@ -105,10 +106,11 @@ cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit
                 packed_columns(scratch + margin + (level & 1) * size, level, width), level, m)
             current.storage = SCRATCH if family.storage == SCRATCH else HALF_SCRATCH
             current.last_run = min(level, family.last_run + family.level - level)
+        current.copy = copy
         status = compute_level(engine, n, &parents, &current, &plan, stop)
         if status == OK and visit != NULL:
             status = visit(context, &current, n)
         if status != OK:
             break
-        parents = current.columns
+        parents, copy = current.columns, current.copy
     return status

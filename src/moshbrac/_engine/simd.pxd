@@ -29,6 +29,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         int level, count, last_run, storage
         Columns columns, mirror
         double mirror_sign, fold_sign
+        const double* copy
 
     ctypedef struct Term "mb_term":
         int level, count, parity, low, high, first_m

@@ -153,6 +153,7 @@ typedef struct {
     int packed;
     int closing; /* whether the last parent is the family's last */
     ptrdiff_t reversed; /* with a fold, how many of the computed cells are also stored reversed */
+    const double *copy; /* this run's share of the family's copy */
     double cc, ss;
 } job;
 
@@ -198,8 +199,10 @@ INLINE void step_rows(const operators *given, const job *run, const double *pare
 {
     const double *weight = run->weights, *const end = weight + run->count;
     operators copy = *given, *const op = &copy;
+    const double *copy_line = run->copy + (parent - run->parents) * run->count;
     vec carry = splat(0);
     do {
+        if (care == SCRATCH) prefetch_far(copy_line), copy_line += LANES;
         pin_masks(op, &out, care, folded);
         if (care == PLAIN || care == GUARDED) {
             /* Packed blocks stream from main memory; a padded family stays in the caches. */
@@ -309,6 +312,7 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
     run.v2 = coeffs->v2 + top * pitch;
     /* The next step reads half a pitch past the middle of a run. */
     run.reversed = family->storage == MB_HALF_SCRATCH ? pitch / 2 + 1 : (level + 1) * pitch;
+    run.copy = family->copy ? family->copy : family->columns.data;
     run.cc = cc;
     run.ss = ss;
     /* Neighbouring groups share a parent. The later group goes first: it lacks one parent of its
@@ -336,6 +340,7 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
             run.up = coeffs->up + m * run.period;
             run.down = coeffs->down + m * run.period;
             variants[folded][scratch ? SCRATCH : at_edge ? GUARDED : packed ? PLAIN : FILTERED](&run);
+            run.copy += run.count * run.children.computed;
             next_run(&run.children, coeffs, family, folded);
             run.below = -gap;
             at += gap;

@@ -46,6 +46,7 @@ typedef struct {
     mb_columns mirror;  /* data is NULL for none */
     double mirror_sign; /* (-1)^(epsilon + l2) */
     double fold_sign;   /* with equal masses each run is its own reverse times this; else 0 */
+    const double *copy; /* where columns in scratch will be copied to, to prefetch; or NULL */
 } mb_family;
 
 /* One Chebyshev term for `count` vectors, `stride` apart, on the states of one l1 parity:
