@@ -47,6 +47,7 @@ def test_many_cold_threads_get_the_serial_results():
         assert all(map(np.array_equal, result, mixed_work(i)))
 
 
+SCATTERED = mb.states(100, 30)[::4]
 # Each takes long enough to look for signals several times.
 LONG_CALLS = {
     "block": lambda: mb.block(150, 0, UNEQUAL, threads=3),
@@ -57,6 +58,7 @@ LONG_CALLS = {
                                   mb.Transform.from_angle(0.7)),
     "rotations": lambda: mb.bracket(*mb.states(200, 60)[:20].T, *mb.states(200, 60)[:20].T, 60,
                                     UNEQUAL),
+    "shears": lambda: mb.bracket(*SCATTERED.T, *SCATTERED[::-1].T, 30, UNEQUAL),
     "lookups": lambda: mb.Table(4, UNEQUAL)(np.zeros((5000, 1), int), np.zeros(5000), *[0] * 7),
     "osbrac": lambda: mb.osbrac(1, 30, 2, 170, 0.6, 0.8),
     "allosbrac": lambda: mb.allosbrac(84, 0, 0, 0.6, 0.8),

@@ -17,6 +17,7 @@ from moshbrac._base.states cimport (
     MAX_QUANTA, State, dimension, epsilon_of, index_in_shells, index_of, level_of, level_size, m_of,
     n_of, nq_at, position, shells_size, width_of,
 )
+from moshbrac._base.threads cimport count_work
 from moshbrac._engine.error_estimate cimport RestartPlan, make_plan
 from moshbrac._engine.layout cimport packed_columns, run_of, unmirrored_family
 from moshbrac._engine.recursion cimport (
@@ -256,7 +257,7 @@ cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint ea
     cdef int angle = find_angle(cache, co, si)
     cache.co[angle], cache.si[angle], cache.angles = co, si, max(cache.angles, angle + 1)
     if is_sheared(nq):
-        return keep_shells(cache, angle, entry)
+        return keep_shells(cache, angle, entry) or count_work(stop, 5.0 * dimension(nq, L))
     if nq <= SMALL_QUANTA and eager:
         for m in range(level_of(nq, L) + 1):
             for n in range(part.pitch):

@@ -60,12 +60,13 @@ cdef object scalar(object value, str name, str kind):
     raise TypeError(f"{name} must be {kind}, not {type(value).__name__} {reprlib.repr(value)}")
 
 
+cdef object NDARRAY = np.ndarray
 cdef tuple NO_NUMBERS = (bool, np.bool_, np.flexible, np.datetime64, np.timedelta64)
 
 
 cpdef object require_unmasked(object array, str name):
     """Refuse an array with masked entries, whose hidden values NumPy would use."""
-    if type(array) is not np.ndarray and np.ma.is_masked(array):
+    if type(array) is not NDARRAY and np.ma.is_masked(array):
         raise ValueError(f"{name} has masked entries; fill or drop them first")
 
 
@@ -155,7 +156,7 @@ def choice(value, name, options):
 
 def output(out, shape):
     """Return `out` if the Fortran interface can write an array of this shape into it."""
-    if not isinstance(out, np.ndarray):
+    if not isinstance(out, NDARRAY):
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
     require_unmasked(out, "out")
     if out.dtype != FLOAT64:
