@@ -55,11 +55,15 @@ meson install -C build --quiet >/dev/null
 export PYTHONPATH=$work/site
 ./python -m moshbrac info
 cd "$root"
-# Emulated vector arithmetic is a hundred times slower, so the longest tests are left out. So are
-# those that start Python again, which would need qemu registered with the kernel.
-skipped=(to_200_quanta at_200_quanta at_100_quanta every_entry_point hard_families seeded_sweep
-    extreme_masses axes_permute test_apply cache_bounded identify overflow_limit the_identity_gives
-    40-1-1 110-0 environment never_change on_processes on_a_cluster size_limit)
-[ $# -gt 0 ] || set -- tests/{engine,api,twobody,threebody,cli/test_paper.py} \
-    tests/test_{conventions,cython_api,fortran}.py -k "$(printf 'not %s and ' "${skipped[@]}") test_"
+# Emulated arithmetic is a hundred times slower, so these are the quicker tests of each loop. Those
+# that start Python again would need qemu registered with the kernel.
+[ $# -gt 0 ] || set -- \
+    tests/engine/test_references.py::test_efros_osbrac \
+    tests/engine/test_shears.py::test_{every_sign,against_the_oracle} \
+    tests/api/test_compact.py::test_{every_sign,version_two_opens} \
+    tests/api/test_api.py::test_{selection,apply,apply_at_any_scale} \
+    tests/test_fortran.py::test_{allosbrac,osbrac} tests/test_conventions.py::test_peer \
+    tests/test_cython_api.py::test_{bracket,fill_block,apply,compact_table} \
+    tests/twobody/test_files.py::test_files_equal_nuhamils \
+    tests/threebody/test_hamiltonians.py::test_{nuhamils_triton,the_symmetries_split_the_spectrum}
 "$work/python" -m pytest -q -p no:cacheprovider "$@"
