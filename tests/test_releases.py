@@ -12,7 +12,7 @@ import moshbrac as mb
 
 import public_api
 from helpers import DATA, assert_close, grid, optional
-from release_fixtures import NQMAX, SELECTION, TRANSFORM
+from release_fixtures import NQMAX, SELECTION, TRANSFORM, later_objects
 
 
 @pytest.fixture(params=sorted((DATA / "releases").iterdir()), ids=lambda path: path.name)
@@ -47,6 +47,21 @@ def test_pickles(release):
     assert pickle.loads(stored) == TRANSFORM
     assert pickle.dumps(TRANSFORM, 4) == stored
     assert_whole(pickle.loads((release / "table.pickle").read_bytes()))
+
+
+@pytest.mark.parametrize(
+    ("name", "read"),
+    [
+        ("relative", lambda relative: relative.matrix(0, 0, 0, 0, -1)),
+        ("lab", lambda lab: lab.block(0, 1, 0)),
+        ("cens", lambda table: table.block(2, 2)),
+    ],
+)
+def test_later_pickles(name, read):
+    paths = list(DATA.glob(f"releases/*/{name}.pickle"))
+    assert paths
+    for path in paths:
+        assert_close(read(pickle.loads(path.read_bytes())), read(later_objects()[name]), 1e-10)
 
 
 @pytest.mark.parametrize("name", [f"moshbrac{name}" for name in public_api.MODULES])

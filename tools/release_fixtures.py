@@ -9,6 +9,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 import moshbrac as mb
@@ -37,13 +38,28 @@ class LosesTasks(ThreadPoolExecutor):
         return super().submit(function, *arguments)
 
 
+def later_objects():
+    """Return what pickles since release 0.2.0."""
+    from moshbrac import twobody as tb
+
+    relative = tb.minnesota(20, 2) + tb.coulomb(20, 2)
+    return {
+        "relative": relative,
+        "lab": relative.to_lab(1),
+        "cens": mb.conventions.cens.table(2, 3),
+    }
+
+
 def main(directory):
     directory.mkdir(parents=True)
     table = mb.Table(NQMAX, TRANSFORM, **SELECTION)
     table.save(directory / "table")
     with LosesTasks(1) as executor, suppress(InterruptedError):
         mb.write_table(directory / "unfinished", NQMAX, TRANSFORM, executor=executor, **SELECTION)
-    for name, value in {"transform": TRANSFORM, "table": table}.items():
+    values = {"transform": TRANSFORM, "table": table}
+    if find_spec("moshbrac.twobody"):
+        values |= later_objects()
+    for name, value in values.items():
         (directory / f"{name}.pickle").write_bytes(pickle.dumps(value, 4))
     (directory / "api.json").write_text(json.dumps(public_api.describe()) + "\n")
 

@@ -294,3 +294,8 @@ def test_progress_and_bad_paths(nuhamil, tmp_path, capsys):
     for name in ("v.txt", "v.gz", "snt", "snt.gz"):
         with pytest.raises(ValueError, match=r"^path must end in"):
             nuhamil.to_lab(2).write(tmp_path / name)
+
+
+def test_too_many_orbits_for_snt(tmp_path):
+    with pytest.raises(ValueError, match="too many orbits"):
+        tb.kinetic(20, 2).to_lab(99, 2).write(tmp_path / "v.snt")

@@ -100,6 +100,8 @@ def _snt_header(channels: Channels, elements: int) -> bytes:
 def snt_plan(channels: Channels) -> Plan:
     """Plan a file in KSHELL's format, which takes one channel at a time."""
     space = channels.space
+    if 2 * len(space.levels) > 9999:
+        raise ValueError(f"emax = {space.emax} has too many orbits for the columns of a .snt file")
     numbers = [(J, odd, tz) for J, odd in _quantum_numbers(channels) for tz in (-1, 0, 1)]
     sizes = {channel: space.dimension(*channel) for channel in numbers}
     total = sum(size * (size + 1) // 2 for size in sizes.values())
