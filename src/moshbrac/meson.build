@@ -33,8 +33,9 @@ without_hot_loops = [
   'transform',
 ]
 
-# Each folder adds its .pxd files, on which it and the folders above it depend.
+# Each folder adds its generated C, and the .pxd files on which it and those above it depend.
 declarations = files('cython_api.pxd')
+translated = {}
 subdir('_base')
 subdir('_engine')
 subdir('_api')
@@ -46,22 +47,27 @@ subdir('numba_api')
 subdir('twobody')
 subdir('threebody')
 
-translated = custom_target(
+# First, because `_core` takes the longest to compile.
+translated = {'': custom_target(
   input: ['_core.pyx', '_fortran.pyx', 'cython_api.pyx'],
   output: ['_core.c', '_fortran.c', 'cython_api.c'],
   command: cythonize,
   depend_files: declarations,
-)
-foreach source : translated.to_list()
-  name = fs.stem(source.full_path())
-  py.extension_module(
-    name,
-    source,
-    dependencies: common,
-    override_options: name in without_hot_loops ? ['optimization=1'] : [],
-    install: true,
-    subdir: 'moshbrac',
-  )
+)} + translated
+
+foreach folder, sources : translated
+  foreach source : sources.to_list()
+    name = fs.stem(source.full_path())
+    py.extension_module(
+      name,
+      source,
+      dependencies: common,
+      override_options: name in without_hot_loops ? ['optimization=1'] : [],
+      link_with: name == 'simd' ? kernels : [],
+      install: true,
+      subdir: 'moshbrac' / folder,
+    )
+  endforeach
 endforeach
 
 configure_file(

@@ -7,7 +7,7 @@ declarations += files(
   'column_cache.pxd',
   'fortran_arrays.pxd',
 )
-translated = custom_target(
+translated += {'_api': custom_target(
   input: [
     'apply.pyx',
     'block.pyx',
@@ -36,18 +36,7 @@ translated = custom_target(
   ],
   command: cythonize,
   depend_files: declarations,
-)
-foreach source : translated.to_list()
-  name = fs.stem(source.full_path())
-  py.extension_module(
-    name,
-    source,
-    dependencies: common,
-    override_options: name in without_hot_loops ? ['optimization=1'] : [],
-    install: true,
-    subdir: 'moshbrac/_api',
-  )
-endforeach
+)}
 
 py.install_sources(
   '__init__.py',

@@ -9,7 +9,7 @@ declarations += files(
   'threads.pxd',
   'transform.pxd',
 )
-translated = custom_target(
+translated += {'_base': custom_target(
   input: [
     'checks.pyx',
     'indexing.pyx',
@@ -28,18 +28,7 @@ translated = custom_target(
   ],
   command: cythonize,
   depend_files: declarations,
-)
-foreach source : translated.to_list()
-  name = fs.stem(source.full_path())
-  py.extension_module(
-    name,
-    source,
-    dependencies: common,
-    override_options: name in without_hot_loops ? ['optimization=1'] : [],
-    install: true,
-    subdir: 'moshbrac/_base',
-  )
-endforeach
+)}
 
 py.install_sources(
   '__init__.py',

@@ -11,7 +11,7 @@ declarations += files(
   'starting_columns.pxd',
   'tasks.pxd',
 )
-translated = custom_target(
+translated += {'_engine': custom_target(
   input: [
     'coefficients.pyx',
     'error_estimate.pyx',
@@ -34,19 +34,7 @@ translated = custom_target(
   ],
   command: cythonize,
   depend_files: declarations,
-)
-foreach source : translated.to_list()
-  name = fs.stem(source.full_path())
-  py.extension_module(
-    name,
-    source,
-    dependencies: common,
-    override_options: name in without_hot_loops ? ['optimization=1'] : [],
-    link_with: name == 'simd' ? kernels : [],
-    install: true,
-    subdir: 'moshbrac/_engine',
-  )
-endforeach
+)}
 
 py.install_sources(
   '__init__.py',

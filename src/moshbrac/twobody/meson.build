@@ -1,21 +1,10 @@
 declarations += files('_recoupling.pxd')
-translated = custom_target(
+translated += {'twobody': custom_target(
   input: ['_loops.pyx', '_recoupling.pyx', '_text.pyx'],
   output: ['_loops.c', '_recoupling.c', '_text.c'],
   command: cythonize,
   depend_files: declarations,
-)
-foreach source : translated.to_list()
-  name = fs.stem(source.full_path())
-  py.extension_module(
-    name,
-    source,
-    dependencies: common,
-    override_options: name in without_hot_loops ? ['optimization=1'] : [],
-    install: true,
-    subdir: 'moshbrac/twobody',
-  )
-endforeach
+)}
 
 py.install_sources(
   '__init__.py',
