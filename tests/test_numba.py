@@ -32,7 +32,7 @@ def test_scalars(tmp_path):
     assert nb.lookup(table, *NUMBERS) == table(*NUMBERS)
     assert math.isnan(nb.lookup(table, *[0] * 9))
     assert nb.block_dim(16.0, np.uint8(4)) == len(mb.states(16, 4))
-    for bad in (2**32 + 6, 6.5, -6, math.nan):
+    for bad in (2**32 + 6, 6.5, -6, math.nan, np.int32(2**31 - 1), np.uint32(2**32 - 6)):
         assert math.isnan(nb.bracket(bad, *NUMBERS[1:], 0.6, 0.8))
         assert math.isnan(nb.lookup(table, bad, *NUMBERS[1:]))
         assert nb.block_dim(bad, 0) == nb.state_index(bad, 0, 0, 0, 0) == -1

@@ -21,7 +21,6 @@ from time import perf_counter
 import numpy as np
 
 import moshbrac as mb
-from moshbrac._api import diagnostics
 from moshbrac._engine import simd
 
 import workloads as w
@@ -129,12 +128,12 @@ def cliffs(args):
 
 
 def single(args):
-    x = np.ones(len(mb.states(200, 60)))
+    basis = mb.states(200, 60)
+    x = np.ones(len(basis))
     work = {
         "`apply(200, 60, ...)`, one vector": lambda: mb.apply(200, 60, w.EQUAL, x),
-        "one cold `bracket` at N_q = 200, L = 60": lambda: (
-            diagnostics.clear_bracket_cache()
-            or mb.bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, w.EQUAL)
+        "one column of that block, as a batch of `bracket`": lambda: mb.bracket(
+            *basis.T, 20, 50, 35, 40, 60, w.EQUAL
         ),
     }
     ns = measure({name: w.timed(call, 1) for name, call in work.items()}, args.rounds)

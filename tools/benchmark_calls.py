@@ -46,7 +46,7 @@ def calls(args):
         rows.append([name, f"{ours / 1e3:.2f}", f"{theirs / 1e3:.0f}", f"{theirs / ours:.0f}x"])
     table(["Python calls of `bracket`", "µs", "WignerSymbol", "ratio"], rows)
 
-    scattered = {nq: w.random_tuples(nq, 400, lowest=nq) for nq in (60, 80, 100, 120)}
+    scattered = {nq: w.random_tuples(nq, 400, lowest=nq) for nq in (60, 80, 100, 120, 150, 200)}
     ns = measure({nq: w.once(mb.bracket, rows, w.EQUAL) for nq, rows in scattered.items()}, 3)
     table(
         ["quanta", *map(str, ns)],

@@ -10,7 +10,7 @@ from moshbrac._api.block_index cimport (
     BlockIndex, expand_block, fill_blocks, find_block, find_bracket, free_index, new_index,
     place_part,
 )
-from moshbrac._api.column_cache cimport cached_bracket, oriented
+from moshbrac._api.column_cache cimport cached_bracket
 from moshbrac._api.fortran_arrays cimport stable_allosbrac, stable_osbrac
 from moshbrac._base.checks cimport (
     BAD_CONVENTION, BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, COMPACT, FORBIDDEN,
@@ -19,7 +19,7 @@ from moshbrac._base.checks cimport (
 )
 from moshbrac._base.convention_rules cimport Rule, angle_in, phase_power, relabel, rule_of
 from moshbrac._base.limits cimport fits
-from moshbrac._base.packing cimport PLAIN, stored_size
+from moshbrac._base.packing cimport EIGHTH, PLAIN, QUARTER, stored_size
 from moshbrac._base.platform cimport prefer_huge_pages
 from moshbrac._base.states cimport (
     Entry, State, couples, dimension, index_of, is_allowed, level_of, list_states, part_size,
@@ -57,7 +57,6 @@ cdef double value_of(Entry entry, double co, double si) noexcept nogil:
     cdef StopCheck stop = stop_on_error()
     cdef int status = check_entry(&entry)
     if status == OK:
-        entry = oriented(&entry)
         cached_bracket(&entry, co, si, False, &value, &stop)
     return 0 if status == FORBIDDEN else value
 
@@ -252,6 +251,11 @@ cdef inline double look_up(const BlockIndex* index, bint compact, Entry entry) n
     return NAN if place == NULL else phase(power) * place[0] if compact else place[0]
 
 
+cdef double look_up_plain(const BlockIndex* index, int n1p, int l1p, int n2p, int l2p, int n1,
+                          int l1, int n2, int l2, int L) noexcept nogil:
+    return look_up(index, False, entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L))
+
+
 cdef double look_up_compact(const BlockIndex* index, int n1p, int l1p, int n2p, int l2p, int n1,
                             int l1, int n2, int l2, int L) noexcept nogil:
     return look_up(index, True, entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L))
@@ -266,12 +270,14 @@ cdef double look_up_by_rule(const BlockIndex* index, int n1p, int l1p, int n2p, 
             * look_up(index, index.packing != PLAIN, entry) + 0.0)
 
 
-# Through pointers: inlined, they would take the registers of the plain look-up, and every
-# instruction that it gains leaves fewer of its cache misses in flight.
+# Through pointers: inlined together, each would save and restore the others' registers, and every
+# instruction that a look-up gains leaves fewer of its cache misses in flight.
 ctypedef double (*LookUp)(const BlockIndex*, int, int, int, int, int, int, int, int,
                           int) noexcept nogil
-cdef LookUp other_lookups[2]
-other_lookups[0], other_lookups[1] = look_up_compact, look_up_by_rule
+cdef LookUp by_packing[3]
+by_packing[PLAIN] = look_up_plain
+by_packing[QUARTER] = by_packing[EIGHTH] = look_up_compact
+cdef LookUp by_rule = look_up_by_rule
 
 
 cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, int n1, int l1,
@@ -279,10 +285,9 @@ cdef double table_lookup(const void *table, int n1p, int l1p, int n2p, int l2p, 
     cdef const BlockIndex* index = <const BlockIndex*>table
     if table == NULL:
         return NAN
-    cdef bint has_rule = (index.rule.phases | index.rule.by_quanta) != 0
-    if has_rule or index.packing != PLAIN:
-        return other_lookups[has_rule](index, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
-    return look_up(index, False, entry_of(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L))
+    if index.rule.phases | index.rule.by_quanta:
+        return by_rule(index, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
+    return by_packing[index.packing](index, n1p, l1p, n2p, l2p, n1, l1, n2, l2, L)
 
 
 cdef int table_block_status(const void *table, int nq, int L) noexcept nogil:

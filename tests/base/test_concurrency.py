@@ -16,7 +16,7 @@ from moshbrac import threebody as th
 from moshbrac import twobody as tb
 from moshbrac._api import diagnostics
 
-from helpers import UNEQUAL, assert_close, grid, linux_only, posix_only, run_python
+from helpers import UNEQUAL, grid, linux_only, posix_only, run_python
 
 
 def mixed_work(i):
@@ -54,10 +54,8 @@ LONG_CALLS = {
     "blocks": lambda: [None for _ in mb.blocks(110, UNEQUAL, L=0, threads=3, copy=False)],
     "Table": lambda: mb.Table(140, UNEQUAL, L=0, threads=3),
     "apply": lambda: mb.apply(200, 60, UNEQUAL, np.ones((155916, 8)), threads=2),
-    "bracket": lambda: mb.bracket(30, 40, 30, 40, 20, range(41, 61), 35, range(49, 29, -1), 60,
-                                  mb.Transform.from_angle(0.7)),
-    "rotations": lambda: mb.bracket(*mb.states(200, 60)[:20].T, *mb.states(200, 60)[:20].T, 60,
-                                    UNEQUAL),
+    "columns": lambda: mb.bracket(*SCATTERED.T[:, ::9, None], *SCATTERED.T[:, None, :200], 30,
+                                  UNEQUAL),
     "shears": lambda: mb.bracket(*SCATTERED.T, *SCATTERED[::-1].T, 30, UNEQUAL),
     "lookups": lambda: mb.Table(4, UNEQUAL)(np.zeros((5000, 1), int), np.zeros(5000), *[0] * 7),
     "osbrac": lambda: mb.osbrac(1, 30, 2, 170, 0.6, 0.8),
@@ -114,15 +112,17 @@ def test_interrupt(name):
 @posix_only
 @pytest.mark.parametrize("alarm", [1, 2])
 def test_interrupted_caches_give_right_values(alarm):
-    basis, t = mb.states(200, 60)[:6], mb.Transform.from_angle(0.75 + alarm / 100)
-    interrupt(lambda: mb.bracket(*basis.T, *basis.T, 60, t), alarm)
-    expected = mb.apply(200, 60, t, np.eye(155916, 6)).diagonal()
-    assert_close([mb.bracket(*state, *state, 60, t) for state in basis], expected)
+    t = mb.Transform.from_angle(0.75 + alarm / 100)
+    rows = mb.states(200, 60)[::1500]
+    interrupt(lambda: mb.bracket(*rows.T, *rows.T, 60, t), alarm)
+    found = [mb.bracket(*state, *state, 60, t).hex() for state in rows]
+    diagnostics.clear_bracket_cache()
+    assert found == [mb.bracket(*state, *state, 60, t).hex() for state in rows]
 
 
 @posix_only
 def test_a_signal_handler_may_call_the_library():
-    t, basis = mb.Transform.from_angle(0.71), mb.states(200, 40)[:4]
+    t, basis = mb.Transform.from_angle(0.71), mb.states(200, 40)[::3000]
 
     def outer():
         return mb.bracket(*basis.T, *basis.T, 40, t), mb.osbrac(0, 40, 0, 150, 0.6, 0.8)[:, 3]

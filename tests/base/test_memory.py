@@ -109,13 +109,14 @@ def test_address_space_cap():
         """
         import resource
         from moshbrac._api import diagnostics
-        x = np.ones((len(mb.states(200, 20)), 5))
+        x, states = np.ones((len(mb.states(200, 20)), 5)), mb.states(200, 60)[::999]
         calls = [
             lambda: mb.Table(30, t, L=range(4, 8), threads=4).block(30, 6),
             lambda: mb.block(40, 9, t, threads=4),
             lambda: [b.trace() for _, _, b in mb.blocks(40, t, L=8, threads=4)],
             lambda: mb.apply(200, 20, mb.Transform.from_angle(0.01), x, threads=4),
             lambda: mb.bracket(30, 40, 30, 40, 20, 50, 35, 40, 60, mb.Transform.from_angle(0.01)),
+            lambda: mb.bracket(*states.T, 20, 50, 35, 40, 60, mb.Transform.from_angle(0.01)),
             lambda: mb.osbrac(3, 20, 8, 60, 0.6, 0.8)[3, 1],
             lambda: mb.osbrac(3, 2, 8, 30, 0.6, 0.8, method="paper")[3, 1],
             lambda: mb.allosbrac(20, 6, 6, 0.6, 0.8)[3, 1],
@@ -164,10 +165,11 @@ def test_many_angles_leave_the_cache_small():
     assert max(sizes) < 1 << 20
 
 
-def test_many_columns_leave_the_cache_bounded():
-    transform, sizes = mb.Transform.from_angle(1e-9), []
-    for state in mb.states(200, 60)[::1500]:
-        assert abs(mb.bracket(*state, *state, 60, transform)) == pytest.approx(1)
+def test_scattered_calls_leave_the_cache_bounded():
+    rng, basis, sizes = np.random.default_rng(0), mb.states(40, 16), []
+    for angle in np.linspace(0.1, 0.7, 12):
+        pairs = rng.choice(basis, (10_000, 2)).reshape(-1, 8)
+        mb.bracket(*pairs.T, 16, mb.Transform.from_angle(angle))
         sizes.append(diagnostics.bracket_cache_bytes())
     assert 40 << 20 < max(sizes) < 70 << 20
 
@@ -205,6 +207,7 @@ def test_the_c_heap_does_not_grow():
             mb.Table(26, t, L=8, threads=2), mb.block(60, 0, t), mb.apply(8, 2, t, np.ones(30))
             mb.bracket(9, 4, 9, 4, 8, 6, 9, 4, 6, t), mb.osbrac(1, 1, 4, 20, 0.6, 0.8)
             mb.osbrac(1, 1, 4, 20, 0.6, 0.8, method="paper"), mb.allosbrac(8, 0, 2, 0.6, 0.8)
+            mb.bracket(*mb.states(46, 6).T, 8, 6, 9, 6, 6, t)
 
         for _ in range(2):
             for _ in range(30):

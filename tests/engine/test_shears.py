@@ -6,18 +6,20 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
-from moshbrac._api.diagnostics import bracket_cache_bytes, clear_bracket_cache
+from moshbrac._api.diagnostics import clear_bracket_cache
 
 import oracle
 from helpers import AXES, EQUAL, QUADRANTS, UNEQUAL, assert_close
 
 
 def assert_columns(nq, L, transform, columns, rows=slice(None)):
+    """Make single calls, because a batch gets whole columns from the rotation."""
     basis = mb.states(nq, L)
     units = np.zeros((len(basis), len(columns)))
     units[columns, range(len(columns))] = 1
-    found = [mb.bracket(*basis[rows].T, *basis[column], L, transform) for column in columns]
-    assert_close(np.transpose(found), mb.apply(nq, L, transform, units)[rows], 2e-14)
+    chosen, sources = basis[rows].tolist(), basis[columns].tolist()
+    found = [[mb.bracket(*row, *column, L, transform) for column in sources] for row in chosen]
+    assert_close(found, mb.apply(nq, L, transform, units)[rows], 2e-14)
 
 
 @pytest.mark.parametrize("transform", [*QUADRANTS, *AXES, mb.Transform.from_angle(1e-9)], ids=str)
@@ -27,8 +29,8 @@ def test_every_sign(isa, transform):
         assert_columns(nq, L, transform, np.linspace(0, count - 1, 7).astype(int))
 
 
-# The last quanta of two limbs and of three, and the first after each.
-@pytest.mark.parametrize("nq", [62, 63, 108, 109])
+# The last quanta of two limbs, three and four.
+@pytest.mark.parametrize("nq", [62, 63, 108, 154])
 @pytest.mark.parametrize("transform", [EQUAL, mb.Transform.from_angle(math.pi / 4 - 1e-7)], ids=str)
 def test_where_the_sum_cancels_most(isa, nq, transform):
     for L in (1, 2, nq // 2, nq - 4, nq):
@@ -37,14 +39,36 @@ def test_where_the_sum_cancels_most(isa, nq, transform):
         assert_columns(nq, L, transform, balanced[[0, len(balanced) // 2, -1]], balanced)
 
 
+@pytest.mark.parametrize("angle", [math.pi / 4 - 1e-7, 2.2, 1e-9])
+def test_200_quanta(isa, angle):
+    for L in (0, 183, 200):
+        quanta = mb.states(200, L)[:, :2] @ [2, 1]
+        columns = [quanta.argmin(), abs(quanta - 100).argmin(), quanta.argmax()]
+        rows = np.isin(quanta, [quanta.min(), 100, quanta.max()])
+        assert_columns(200, L, mb.Transform.from_angle(angle), columns, rows)
+
+
+@pytest.mark.parametrize("transform", [*QUADRANTS, *AXES], ids=str)
+def test_a_batch_of_whole_columns_and_stray_entries(transform):
+    blocks = [(41, 10), (40, 10), (28, 27), (63, 2)]
+    rows = []
+    for nq, L in blocks:
+        basis = mb.states(nq, L).tolist()
+        rows += [(*state, *basis[7], L) for state in basis]
+        rows += [(*basis[-9], *state, L) for state in basis]
+        rows += [(*basis[i], *basis[-i], L) for i in range(9)]
+    rows = np.random.default_rng(0).permutation(rows)
+    assert_close(mb.bracket(*rows.T, transform), [mb.bracket(*row, transform) for row in rows])
+
+
 def test_against_the_oracle():
     rng = np.random.default_rng(0)
-    for nq, L in [(30, 9), (60, 40), (100, 84), (108, 95)]:
+    for nq, L in [(30, 9), (60, 40), (100, 84), (108, 95), (150, 131), (200, 188)]:
         numbers = [*rng.choice(mb.states(nq, L), 2).ravel().tolist(), L]
         assert_close(mb.bracket(*numbers, UNEQUAL), oracle.bracket(*numbers, 0.6, 0.8), 1e-14)
 
 
-@pytest.mark.parametrize("nq", [30, 70])
+@pytest.mark.parametrize("nq", [30, 70, 120])
 def test_no_bit_depends_on_earlier_calls(nq):
     rng, calls = np.random.default_rng(0), []
     for L in rng.integers(1, nq, 150):
@@ -53,12 +77,3 @@ def test_no_bit_depends_on_earlier_calls(nq):
     forwards = [mb.bracket(*call).hex() for call in calls]
     clear_bracket_cache()
     assert [mb.bracket(*call).hex() for call in calls[::-1]] == forwards[::-1]
-
-
-def test_scattered_calls_leave_the_cache_bounded():
-    basis, sizes = mb.states(40, 16), []
-    for rows in np.array_split(basis, 10):
-        mb.bracket(*rows.T[:, :, None], *basis.T[:, None, ::2], 16, UNEQUAL)
-        mb.bracket(*rows.T[:, :, None], *basis.T[:, None, ::2], 16, EQUAL)
-        sizes.append(bracket_cache_bytes())
-    assert 30 << 20 < max(sizes) < 70 << 20

@@ -55,7 +55,7 @@ cdef inline const double* find_compact(const BlockIndex* index, const Block* blo
     cdef int steps_a = a.n1 + a.n2, steps_b = b.n1 + b.n2, swap = (steps_b - steps_a) >> 31
     cdef int n_a = n_of(a.l1, a.l2, L), n_b = n_of(b.l1, b.l2, L)
     # The state of the larger M, that is of the smaller n1 + n2, is the row.
-    cdef int row_steps = choose(swap, steps_b, steps_a), run_steps = choose(swap, steps_a, steps_b)
+    cdef int row_steps = min(steps_a, steps_b), run_steps = max(steps_a, steps_b)
     cdef int row = choose(swap, n_b, n_a) * (row_steps + 1) + choose(swap, b.n1, a.n1)
     cdef int cell = choose(swap, a.n1, b.n1) * width + choose(swap, n_a, n_b)
     cdef int other_row = (row_steps + 1) * width - 1 - row
@@ -66,9 +66,12 @@ cdef inline const double* find_compact(const BlockIndex* index, const Block* blo
     power[0] = (exchange & (a.l1 + b.l2)) ^ (
         (exchange ^ reverse)
         & fold_power(index, quanta_of(a), L, choose(swap, b.l2, a.l2) + (exchange & quanta_of(a))))
-    cdef const Band* band = &block.bands[block.level - row_steps]
-    return (band.data + <Py_ssize_t>choose(exchange, other_row, row) * band.length
-            + block.bands[block.level - run_steps].run_start + choose(reverse, other_cell, cell))
+    cdef const Band* last = block.bands + block.level
+    cdef const Band* band = last - <unsigned>row_steps
+    # A band has fewer than 2^32 cells.
+    return band.data + (<unsigned>min(other_row, row) * band.length
+                        + (last - <unsigned>run_steps).run_start
+                        + choose(reverse, other_cell, cell))
 
 
 cdef inline const double* find_bracket(const BlockIndex* index, bint compact, const Entry* entry,

@@ -1,18 +1,21 @@
 """`bracket`: one value, or a batch put in the order that shares most work."""
 
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from moshbrac._api.broadcasting cimport ENTRY_GROUP, map_entries, read_entry, refuse, with_signs
-from moshbrac._api.column_cache cimport (
-    SMALL_QUANTA, cached_bracket, find_cached, oriented, transposed,
-)
-from moshbrac._base.buffers cimport address
-from moshbrac._base.checks cimport FORBIDDEN, OK, check_entry, raise_for
+from moshbrac._api.column_cache cimport SMALL_QUANTA, cached_bracket, find_cached
+from moshbrac._base.buffers cimport Buffer, address, release, reserve
+from moshbrac._base.checks cimport FORBIDDEN, NO_MEMORY, OK, check_entry, raise_for
 from moshbrac._base.convention_rules cimport own_rule, phase_power, relabel
-from moshbrac._base.states cimport MAX_QUANTA, Entry, State, phase, quanta_of
+from moshbrac._base.states cimport (
+    MAX_QUANTA, Entry, State, dimension, index_of, level_of, m_of, n_of, phase, quanta_of, width_of,
+)
 from moshbrac._base.threads cimport StopCheck, count_work, stop_on_signal
 from moshbrac._base.transform cimport Transform, as_transform
+from moshbrac._engine.layout cimport packed_columns, unmirrored_family
+from moshbrac._engine.rotation cimport Rotation, release_rotation, rotate_columns, set_rotation
+from moshbrac._engine.simd cimport Family
 
 import numpy as np
 
@@ -23,6 +26,7 @@ cdef tuple NAMES = indexing.NAMES
 
 cdef enum:
     EAGER_AFTER = 256  # misses, after which a batch computes small blocks whole
+    FEW_SHELLS = 20    # pairs of shells, which the shears give in the time of one whole column
     SORT_WEIGHT = 4    # a million entries are sorted together
     ROW_BITS = 23
     PENDING_BIT = 62   # of a double; clear in every number below 2
@@ -46,7 +50,7 @@ cdef inline State unpack_state(uint64_t family, uint64_t n1, int nq) noexcept no
 
 
 cdef uint64_t pack(const Entry* entry) noexcept nogil:
-    # Keys sort by L, family, descending nq, column and row, so each family is computed once.
+    # Keys sort by column, then row, so each column's work is done once.
     cdef uint64_t key = 1 << 24 | entry.L << 16 | entry.column.l1 << 8 | entry.column.l2
     key = (key << 8 | (MAX_QUANTA - quanta_of(&entry.column))) << 7 | entry.column.n1
     return key << ROW_BITS | pack_state(&entry.row)
@@ -87,6 +91,64 @@ cdef int evaluate(void* context, const Entry* entries, int count, double** cells
     return OK
 
 
+cdef bint needs_whole_column(const uint64_t* keys, Py_ssize_t count) noexcept nogil:
+    cdef char seen[MAX_QUANTA + 1]
+    cdef int shells = 0
+    cdef Py_ssize_t i
+    cdef State row
+    if count > FEW_SHELLS:
+        memset(seen, 0, sizeof(seen))
+        for i in range(count):
+            row = unpack(keys[i]).row
+            shells += not seen[2 * row.n1 + row.l1]
+            seen[2 * row.n1 + row.l1] = True
+    return shells > FEW_SHELLS
+
+
+cdef int rotate_column(Rotation* rotation, Buffer* memory, const Entry* entry,
+                       Batch* batch) noexcept nogil:
+    cdef const State* state = &entry.column
+    cdef int nq = quanta_of(state), L = entry.L, level = level_of(nq, L), width = width_of(nq, L)
+    cdef Family family = unmirrored_family(
+        packed_columns(reserve(memory, dimension(nq, L)), level, width), level,
+        m_of(state.l1, state.l2, L))
+    if family.columns.data == NULL:
+        return NO_MEMORY
+    family.columns.column = 0  # whichever n1 it is, the column lands at the start
+    set_rotation(rotation, nq, L, batch.co, batch.si)
+    return rotate_columns(rotation, &family, width, n_of(state.l1, state.l2, L), &state.n1, 1,
+                          &batch.stop)
+
+
+cdef int compute_sorted(const uint64_t* keys, const Py_ssize_t* places, Py_ssize_t count,
+                        double* out, Batch* batch) noexcept nogil:
+    cdef Py_ssize_t i, end = 0
+    cdef int status = OK
+    cdef bint whole = False
+    cdef Entry entry
+    cdef Buffer column = Buffer(allocation=NULL, capacity=0)
+    cdef Rotation rotation
+    memset(&rotation, 0, sizeof(rotation))
+    for i in range(count):
+        entry = unpack(keys[i])
+        if i == end:
+            while end < count and keys[end] >> ROW_BITS == keys[i] >> ROW_BITS:
+                end += 1
+            whole = needs_whole_column(keys + i, end - i)
+            if whole:
+                status = rotate_column(&rotation, &column, &entry, batch)
+        if not whole:
+            status = cached_bracket(&entry, batch.co, batch.si, False, &out[places[i]], &batch.stop)
+        elif status == OK:
+            out[places[i]] = reserve(&column, 0)[index_of(&entry.row, entry.L)] + 0.0
+        status = status or count_work(&batch.stop, 20)
+        if status != OK:
+            break
+    release(&column)
+    release_rotation(&rotation)
+    return status
+
+
 cdef object column_uses(keys):
     _, inverse, counts = np.unique(keys >> np.uint64(ROW_BITS), return_inverse=True,
                                    return_counts=True)
@@ -106,26 +168,18 @@ cdef int compute_deferred(cells, Batch* batch) except -1:
     cdef uint64_t* other = <uint64_t*>address(flipped)
     for i in range(count):
         entry = unpack(given[i])
-        entry = transposed(&entry)
+        entry.row, entry.column = entry.column, entry.row  # Eq. (17)
         other[i] = pack(&entry)
     uses, other_uses = column_uses(keys), column_uses(flipped)
     keys = np.where(other_uses > uses, flipped, keys)
     order = np.argsort(keys)
-    keys, places, alone = keys[order], places[order], (np.maximum(uses, other_uses) == 1)[order]
+    keys, places = keys[order], places[order]
 
     given = <uint64_t*>address(keys)
     cdef const Py_ssize_t* place = <Py_ssize_t*>address(places)
-    cdef const char* is_alone = <char*>address(alone)
     cdef double* out = address(cells)
     with nogil:
-        for i in range(count):
-            entry = unpack(given[i])
-            if is_alone[i]:
-                entry = oriented(&entry)
-            status = (cached_bracket(&entry, batch.co, batch.si, False, &out[place[i]], &batch.stop)
-                      or count_work(&batch.stop, 20))
-            if status != OK:
-                break
+        status = compute_sorted(given, place, count, out, batch)
     return raise_for(status)
 
 
@@ -141,14 +195,13 @@ cdef object bracket_in(const Rule* rule, tuple arguments, tuple names, double co
         if status == FORBIDDEN:
             return 0.0
         if status == OK:
-            power, entry = phase_power(rule, &entry), oriented(&entry)
+            power = phase_power(rule, &entry)
             find_cached(&entry, 1, MAX_QUANTA, co, si, &place)
             if place != NULL:  # without giving up the GIL
                 return phase(power) * place[0] + 0.0
             batch.stop = stop_on_signal()
             with nogil:
-                status = cached_bracket(&entry, co, si, False, &value,
-                                        &batch.stop)
+                status = cached_bracket(&entry, co, si, False, &value, &batch.stop)
         refuse(&entry, status, names, rule)
         return phase(power) * value + 0.0
 

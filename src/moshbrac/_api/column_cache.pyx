@@ -8,35 +8,31 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
-from moshbrac._base.buffers cimport release, reserve_finite
+from moshbrac._base.buffers cimport release
 from moshbrac._base.checks cimport NO_MEMORY, OK, least_tolerance
 from moshbrac._base.platform cimport (
     Callback, Slot, prefer_huge_pages, slot_get, slot_open, slot_put, slot_take,
 )
 from moshbrac._base.states cimport (
-    MAX_QUANTA, State, dimension, epsilon_of, index_in_shells, index_of, level_of, level_size, m_of,
-    n_of, nq_at, position, shells_size, width_of,
+    MAX_QUANTA, State, dimension, epsilon_of, index_in_shells, index_of, level_of, m_of, n_of,
+    nq_at, position, quanta_of, shells_size, width_of,
 )
 from moshbrac._base.threads cimport count_work
-from moshbrac._engine.error_estimate cimport RestartPlan, make_plan
 from moshbrac._engine.layout cimport packed_columns, run_of, unmirrored_family
 from moshbrac._engine.recursion cimport (
     Engine, Part, compute_family, packed_part, prepare_engine, release_engine,
 )
-from moshbrac._engine.rotation cimport rotate_columns, set_rotation
 from moshbrac._engine.shears cimport Shears, shear_to_shells
 from moshbrac._engine.simd cimport SCRATCH, Family
 
 cdef enum:
     BUDGET = 48 << 20  # bytes; the miss that passes it may add one family
     ANGLES = 16
-    CHEAP_STEPS = 8    # a deeper recursion costs more than one rotation
-    CHEAP_CELLS = 1 << 18
 
 
 cdef struct Record:
     uint64_t key  # 0 where there is none
-    const double** columns  # of a block; NULL where not computed
+    const double** columns  # of a small block; NULL where not computed
     const double* values    # or of one column's pair of shells
 
 
@@ -149,8 +145,8 @@ cdef double* take_cells(Cache* cache, Py_ssize_t count) noexcept nogil:
 
 cdef int keep(Cache* cache, int angle, int nq, int L, Py_ssize_t column,
               const double* values) noexcept nogil:
-    # Of a small block only the triangle row <= column is kept.
-    cdef Py_ssize_t count = column + 1 if nq <= SMALL_QUANTA else dimension(nq, L)
+    # Only the triangle row <= column is kept.
+    cdef Py_ssize_t count = column + 1
     if 2 * cache.count >= cache.capacity and grow_index(cache) != OK:
         return NO_MEMORY
     cdef Record* record = probe(cache, key_of(angle, nq, L))
@@ -168,18 +164,6 @@ cdef int keep(Cache* cache, int angle, int nq, int L, Py_ssize_t column,
             return NO_MEMORY
         record.columns[column] = <double*>memcpy(cells, values, count * sizeof(double))
     return OK
-
-
-cdef bint recursion_pays(const Part* part, int m, int n) noexcept nogil:
-    # If true, it is true of the family's lower levels too, which are kept along the way.
-    cdef int top = level_of(part.nq, part.L)
-    cdef RestartPlan plan
-    if part.nq <= SMALL_QUANTA:
-        return True
-    if top - m > CHEAP_STEPS or (top - m + 1) * level_size(top, part.pitch) > CHEAP_CELLS:
-        return False
-    make_plan(&plan, part.nq, part.L, m, n, part.tol)
-    return not plan.restarts
 
 
 cdef int keep_level(void* context, Family* family, int n) noexcept nogil:
@@ -202,20 +186,6 @@ cdef int keep_family(Cache* cache, const Part* part, int m, int n, StopCheck* st
             or compute_family(&cache.engine, n, &family, keep_level, cache, stop))
 
 
-cdef int keep_rotated(Cache* cache, int angle, const Part* part, int m, int n1, int n,
-                      StopCheck* stop) noexcept nogil:
-    cdef int level = level_of(part.nq, part.L)
-    cdef double* scratch = reserve_finite(&cache.engine.levels, dimension(part.nq, part.L))
-    if scratch == NULL:
-        return NO_MEMORY
-    cdef Family family = unmirrored_family(packed_columns(scratch, level, part.pitch), level, m)
-    family.columns.column = 0  # whichever n1 it is, the column lands at the start
-    cache.engine.ready = False  # we take its rotation, and need none of its other tables
-    set_rotation(&cache.engine.rotation, part.nq, part.L, part.co, part.si)
-    return (rotate_columns(&cache.engine.rotation, &family, part.pitch, n, &n1, 1, stop)
-            or keep(cache, angle, part.nq, part.L, position(level, part.pitch, m, n1, n), scratch))
-
-
 cdef int keep_shells(Cache* cache, int angle, const Entry* entry) noexcept nogil:
     cdef int e1p = 2 * entry.row.n1 + entry.row.l1
     if 2 * cache.count >= cache.capacity and grow_index(cache) != OK:
@@ -233,14 +203,13 @@ cdef int keep_shells(Cache* cache, int angle, const Entry* entry) noexcept nogil
 cdef inline const double* locate(const Cache* cache, int angle, const Entry* entry) noexcept nogil:
     cdef int nq = quanta_of(&entry.column)
     cdef const Record* record
-    if is_sheared(nq):
+    if nq > SMALL_QUANTA:
         record = probe(cache, shells_key(angle, entry))
         if record.key == 0:
             return NULL
         return record.values + index_in_shells(&entry.row, entry.L, width_of(nq, entry.L))
     cdef Py_ssize_t row = index_of(&entry.row, entry.L), column = index_of(&entry.column, entry.L)
-    if nq <= SMALL_QUANTA:
-        row, column = min(row, column), max(row, column)
+    row, column = min(row, column), max(row, column)
     record = probe(cache, key_of(angle, nq, entry.L))
     if record.key == 0 or record.columns[column] == NULL:
         return NULL
@@ -256,19 +225,16 @@ cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint ea
         empty(cache)
     cdef int angle = find_angle(cache, co, si)
     cache.co[angle], cache.si[angle], cache.angles = co, si, max(cache.angles, angle + 1)
-    if is_sheared(nq):
+    if nq > SMALL_QUANTA:
         return keep_shells(cache, angle, entry) or count_work(stop, 5.0 * dimension(nq, L))
-    if nq <= SMALL_QUANTA and eager:
+    if eager:
         for m in range(level_of(nq, L) + 1):
             for n in range(part.pitch):
                 status = status or keep_family(cache, &part, m, n, stop)
         return status
-    if nq <= SMALL_QUANTA and index_of(&entry.row, L) > index_of(state, L):
+    if index_of(&entry.row, L) > index_of(state, L):
         state = &entry.row
-    m, n = m_of(state.l1, state.l2, L), n_of(state.l1, state.l2, L)
-    if recursion_pays(&part, m, n):
-        return keep_family(cache, &part, m, n, stop)
-    return keep_rotated(cache, angle, &part, m, state.n1, n, stop)
+    return keep_family(cache, &part, m_of(state.l1, state.l2, L), n_of(state.l1, state.l2, L), stop)
 
 
 cdef void find_cached(const Entry* entries, int count, int most_quanta, double co, double si,

@@ -1,13 +1,17 @@
 from moshbrac._base.buffers cimport Buffer
 from moshbrac._base.states cimport State
-from moshbrac._engine.simd cimport Loops, Powers
+from moshbrac._engine.simd cimport LIMBS, Loops, Powers
 
 
-# One thread's table and scratch. All zeros is empty.
-cdef struct Shears:
+cdef struct KnownPowers:
     const Loops* made_by  # the loops that filled `powers`, for this tangent
     double tangent
     Powers powers
+
+
+# One thread's tables and scratch. All zeros is empty.
+cdef struct Shears:
+    KnownPowers known[LIMBS - 1]  # for two limbs and more
     Buffer scratch
 
 

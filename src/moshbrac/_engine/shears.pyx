@@ -3,34 +3,35 @@
 One call gives the brackets of one unprimed state with all states of one pair of primed shells.
 """
 
-from libc.math cimport copysign, ldexp, sqrt
+from libc.math cimport copysign, sqrt
 
 from moshbrac._base.buffers cimport reserve_finite
 from moshbrac._base.checks cimport NO_MEMORY, OK
 from moshbrac._base.packing cimport has_equal_masses
-from moshbrac._base.states cimport MAX_LEVELS, epsilon_of, l2_of, n_of, phase, quanta_of, width_of
-from moshbrac._engine.simd cimport (
-    FACTORS, MAX_LANES, SHEAR_QUANTA, TWO_LIMB_QUANTA, ShearJob, loops,
+from moshbrac._base.states cimport (
+    MAX_LEVELS, MAX_QUANTA, epsilon_of, l2_of, n_of, phase, quanta_of, width_of,
 )
+from moshbrac._engine.simd cimport FACTORS, MAX_LANES, ShearJob, loops, most_quanta
 
-cdef double root_factorial[2 * SHEAR_QUANTA + 2]
-cdef double inverse_root_factorial[2 * SHEAR_QUANTA + 2]
-cdef double lengths[SHEAR_QUANTA + 1][MAX_LEVELS]  # [l][n]: sqrt(2l + 1) / |A| of Eq. (19)
+# Against overflow, each factor of these is divided by 8. That cancels within a block.
+cdef double root_factorial[2 * MAX_QUANTA + 2]
+cdef double inverse_root_factorial[2 * MAX_QUANTA + 2]
+cdef double lengths[MAX_QUANTA + 1][MAX_LEVELS]  # [l][n]: sqrt(2l + 1) / |A| of Eq. (19)
 
 
 cdef void fill_tables() noexcept nogil:
     cdef double product = 1, square
     cdef int n, ell
-    for n in range(2 * SHEAR_QUANTA + 2):
-        root_factorial[n] = ldexp(sqrt(product), 3 * n)
+    for n in range(2 * MAX_QUANTA + 2):
+        root_factorial[n] = sqrt(product)
         inverse_root_factorial[n] = 1 / root_factorial[n]
         product *= (n + 1) / 64.0
     product = 1
-    for ell in range(SHEAR_QUANTA + 1):
-        square = product = product * (2 * ell + 1)
-        for n in range((SHEAR_QUANTA - ell) // 2 + 1):
+    for ell in range(MAX_QUANTA + 1):
+        square = product = product * (2 * ell + 1) / 64
+        for n in range((MAX_QUANTA - ell) // 2 + 1):
             lengths[ell][n] = sqrt(square * (2 * ell + 1))
-            square *= (2 * n + 2) * (2 * n + 2 * ell + 3)
+            square *= (2 * n + 2) * (2 * n + 2 * ell + 3) / 4096.0
 
 
 fill_tables()
@@ -44,18 +45,21 @@ cdef inline double scale_of(int n1, int l1, int n2, int l2, int L) noexcept nogi
 
 
 cdef int run_shears(Shears* shears, ShearJob* job, double tangent) noexcept nogil:
-    job.limbs = 2 if job.nq <= TWO_LIMB_QUANTA else 3
-    job.pitch = ((job.L + 1) // MAX_LANES + 1) * MAX_LANES
-    cdef Py_ssize_t row = job.limbs * job.pitch
-    cdef Py_ssize_t lowered = (job.e1 + 1) * ((job.e1 - job.l1) // 2 + 1) * row
-    cdef Py_ssize_t factors = FACTORS * job.pitch * (max(job.e1, job.target) + 1)
+    cdef int last_l1 = max(job.e1, job.target)
+    job.limbs = 2
+    while job.nq > most_quanta(job.limbs):
+        job.limbs += 1
+    job.pitch = ((min(job.L, last_l1) + 1) // MAX_LANES + 1) * MAX_LANES
+    cdef KnownPowers* known = &shears.known[job.limbs - 2]
+    cdef Py_ssize_t row = job.limbs * job.pitch, factors = FACTORS * job.pitch * (last_l1 + 1)
+    cdef Py_ssize_t lowered = (min(job.e1, job.target) + 3) * ((job.e1 - job.l1) // 2 + 1) * row
     cdef double* cells = reserve_finite(&shears.scratch, factors + lowered + (job.target + 2) * row)
     if cells == NULL:
         return NO_MEMORY
-    if shears.made_by != loops() or shears.tangent != tangent:
-        shears.made_by, shears.tangent = loops(), tangent
-        loops().powers(tangent, &shears.powers)
-    job.powers, job.factors, job.lowered = &shears.powers, cells, cells + factors
+    if known.made_by != loops() or known.tangent != tangent:
+        known.made_by, known.tangent = loops(), tangent
+        loops().powers(tangent, job.limbs, &known.powers)
+    job.powers, job.factors, job.lowered = &known.powers, cells, cells + factors
     job.raised = job.lowered + lowered
     loops().shears(job)
     return OK
@@ -65,7 +69,7 @@ cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, do
                          double* out) noexcept nogil:
     # Fills `out`, as `index_in_shells` orders it, for the primed states with 2 n1' + l1' = e1p.
     cdef int nq = quanta_of(column), eps = epsilon_of(nq, L), width = width_of(nq, L)
-    cdef int target = e1p, power = 0, l1, l2, n, n1, n2
+    cdef int target = e1p, power = 0, l1, l2, n, n1, n2, limb
     cdef State source = column[0]
     # The symmetries bring |phi| down to pi / 4, and make oscillator 1 the one with fewer quanta.
     cdef bint exchanged = abs(si) > abs(co) and not has_equal_masses(co, si)
@@ -82,7 +86,7 @@ cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, do
         return NO_MEMORY
 
     cdef double factor = phase(power + target + source.l2 + (nq if co < 0 else 0)) / sqrt(
-        abs(shears.powers.secants[0][nq] + shears.powers.secants[1][nq]))
+        abs(job.powers.secants[0][nq] + job.powers.secants[1][nq]))
     cdef double scale = scale_of(source.n1, source.l1, source.n2, source.l2, L), value
     cdef bint reverse = exchanged != (2 * e1p > nq)
     cdef const double* row
@@ -92,7 +96,9 @@ cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, do
         for n in range(max(0, (l1 + L - eps - nq + target) // 2), min(l1, L) - eps + 1):
             l2 = l2_of(l1 - n - eps, n, L)
             n2 = (nq - target - l2) >> 1
-            value = row[n] + row[job.pitch + n] + (row[2 * job.pitch + n] if job.limbs == 3 else 0)
+            value = row[n]
+            for limb in range(1, job.limbs):
+                value += row[limb * job.pitch + n]
             value *= factor * (scale_of(n1, l1, n2, l2, L) / scale)
             # Adding zero removes the sign that a zero may have taken from stale scratch.
             out[(n2 + 1) * width - 1 - n if reverse else n1 * width + n] = value + 0.0

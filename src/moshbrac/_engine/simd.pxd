@@ -3,8 +3,7 @@
 cdef extern from "_engine/kernels/loops.h" nogil:
     enum:
         MAX_LANES "MB_MAX_LANES"
-        TWO_LIMB_QUANTA "MB_TWO_LIMB_QUANTA"
-        SHEAR_QUANTA "MB_SHEAR_QUANTA"
+        LIMBS "MB_LIMBS"
         FACTORS "MB_FACTORS"
         OUTPUT "MB_OUTPUT"
         SCRATCH "MB_SCRATCH"
@@ -40,6 +39,8 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         double* term
         double* sum
 
+    int most_quanta "mb_most_quanta" (int limbs)
+
     ctypedef struct Powers "mb_powers":
         double** secants
 
@@ -59,7 +60,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
                      double) noexcept nogil
         void (*mirror)(const Coefficients*, const Family*) noexcept nogil
         void (*term)(const Coefficients*, const Term*) noexcept nogil
-        void (*powers)(double, Powers*) noexcept nogil
+        void (*powers)(double, int, Powers*) noexcept nogil
         void (*shears)(const ShearJob*) noexcept nogil
 
 cdef const Loops* loops() noexcept nogil

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding
-from numba import njit, types
-from numba.extending import get_cython_function_address
+from numba import types
+from numba.extending import get_cython_function_address, overload
 
 from moshbrac._base.indexing import LIMIT
 
@@ -33,7 +33,13 @@ table_expand_block = _external("table_expand_block", _INT, types.voidptr, _INT, 
 convention_bracket = _external("convention_bracket", _REAL, *[_INT] * 10, _REAL)
 
 
-@njit
 def narrow(value: Any) -> Any:
     """Narrow a quantum number to a C int. A plain cast would turn 2.5 or 2**32 + 2 into 2."""
-    return np.intc(value) if 0 <= value <= LIMIT and value == int(value) else np.intc(-1)
+    raise NotImplementedError("only jitted code can call this")
+
+
+@overload(narrow)
+def _narrow(value):  # type: ignore[no-untyped-def]
+    if isinstance(value, types.Integer) and value.maxval <= _INT.maxval:
+        return lambda value: np.intc(value)  # the C functions check the range
+    return lambda value: np.intc(value if 0 <= value <= LIMIT and value == int(value) else -1)

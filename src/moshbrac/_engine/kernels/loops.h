@@ -61,10 +61,11 @@ typedef struct {
     double *source, *term, *sum;
 } mb_term;
 
-/* The shears' sum cancels nearly one bit per quantum, which two doubles absorb up to the first
- * bound and three up to the second. */
-enum { MB_TWO_LIMB_QUANTA = 62, MB_SHEAR_QUANTA = 108, MB_LIMBS = 3, MB_FACTORS = 7 };
+enum { MB_SHEAR_QUANTA = 200, MB_LIMBS = 5, MB_FACTORS = 7 };
 enum { MB_POWER_CELLS = MB_SHEAR_QUANTA + 1 + MB_MAX_LANES };
+
+/* The shears' sum cancels nearly one bit per quantum. So many limbs absorb that up to here. */
+static inline int mb_most_quanta(int limbs) { return 16 + 46 * (limbs - 1); }
 
 /* What the shears need of t = tan(phi), limb by limb. The cells past MB_SHEAR_QUANTA are zero. */
 typedef struct {
@@ -78,11 +79,11 @@ typedef struct {
     int nq, L, eps;
     int e1, l1, n;       /* the unprimed state; e = 2n + l */
     int target;          /* e1' */
-    int limbs;           /* 2 or 3 */
+    int limbs;           /* 2 to MB_LIMBS */
     ptrdiff_t pitch;     /* whole vectors, with a cell beyond the last N */
     const mb_powers *powers;
     double *factors;     /* MB_FACTORS pitch cells of scratch per l1 <= max(e1, target) */
-    double *lowered;     /* (e1 + 1) (n1 + 1) rows of scratch */
+    double *lowered;     /* (min(e1, target) + 3) (n1 + 1) rows of scratch */
     double *raised;      /* target + 1 rows; the result is in those whose l1 is in the shell */
 } mb_shears;
 
@@ -99,7 +100,7 @@ typedef struct {
     void (*mirror)(const mb_coefficients *, const mb_family *);
     /* The coefficients are those of even and of odd N. */
     void (*term)(const mb_coefficients *coeff_sets, const mb_term *);
-    void (*powers)(double t, mb_powers *);
+    void (*powers)(double t, int limbs, mb_powers *);
     void (*shears)(const mb_shears *);
 } mb_loops;
 

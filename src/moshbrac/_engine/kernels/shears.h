@@ -12,27 +12,42 @@
 /* Taken out of each step and put into the series, against overflow. */
 #define STEP_SCALE 64.0
 
-INLINE void store_power(double (*table)[MB_POWER_CELLS], int place, wide x)
+NOINLINE wide multiply_long(wide a, wide b) { return multiply_wide(a, b, MB_LIMBS); }
+
+/* For the tables, which are short. Unused limbs are zero or right, so they do no harm. */
+INLINE wide multiply_entries(wide a, wide b, int limbs)
+{
+    return limbs == 2 ? multiply_wide(a, b, 2) : multiply_long(a, b);
+}
+
+INLINE void store_power(double (*table)[MB_POWER_CELLS], int place, wide x, int limbs)
 {
     double lanes[MB_LIMBS][LANES];
-    store_wide(lanes[0], LANES, x, 3);
-    for (int limb = 0; limb < MB_LIMBS; limb++) table[limb][place] = lanes[limb][0];
+    store_wide(lanes[0], LANES, x, limbs);
+    for (int limb = 0; limb < limbs; limb++) table[limb][place] = lanes[limb][0];
 }
 
 /* The rounded tangent defines the angle. All else must agree with it in every limb. */
-static void powers(double t, mb_powers *out)
+INLINE void fill_powers(double t, int last, int limbs, mb_powers *out)
 {
-    const unsigned mode = flush_subnormals();
-    const wide secant = add_wide(widen(splat(-1)), scale_wide(widen(splat(t)), splat(-t), 3), 3);
+    const wide square = scale_wide(widen(splat(t)), splat(-t), limbs);
+    const wide secant = add_wide(widen(splat(-1)), square, limbs);
     wide term = widen(splat(1)), power = term;
     memset(out, 0, sizeof *out);
-    for (int k = 0; k <= MB_SHEAR_QUANTA; k++) {
-        store_power(out->series, MB_SHEAR_QUANTA - k, term);
-        store_power(out->secants, k, power);
-        term = scale_wide(term, splat(STEP_SCALE * t), 3);
-        term = divide_wide(term, splat(k + 1), splat(1.0 / (k + 1)), 3);
-        power = multiply_wide(power, secant, 3);
+    for (int k = 0; k <= last; k++) {
+        store_power(out->series, MB_SHEAR_QUANTA - k, term, limbs);
+        store_power(out->secants, k, power, limbs);
+        term = scale_wide(term, splat(STEP_SCALE * t), limbs);
+        term = divide_wide(term, splat(k + 1), splat(1.0 / (k + 1)), limbs);
+        power = multiply_entries(power, secant, limbs);
     }
+}
+
+static void powers(double t, int limbs, mb_powers *out)
+{
+    const unsigned mode = flush_subnormals();
+    if (limbs == 2) fill_powers(t, mb_most_quanta(2), 2, out);
+    else fill_powers(t, mb_most_quanta(limbs), MB_LIMBS, out);
     restore_mode(mode);
 }
 
@@ -76,25 +91,55 @@ INLINE wide two_sources(const double *a, vec a_factor, const double *b, vec b_fa
                     scale_wide(load_wide(b, pitch, limbs), b_factor, limbs), limbs);
 }
 
-/* One vector of a row from the rows l1 - 1 and l1 + 1 of a neighbouring shell, each NULL if it is
- * zero: U^T if lowering, else U. `e` counts the quanta of the oscillator that has lost one. */
-INLINE wide move_quantum(const mb_shears *job, vec e, int l1, int n, const double *less,
-                         const double *more, int lowering, int limbs)
+/* One row from the rows l1 - 1 and l1 + 1 of a neighbouring shell: U^T if lowering, else U. */
+typedef struct {
+    int e; /* the quanta of the oscillator that has lost one */
+    int l1, lowering;
+    const double *less, *more;    /* NULL if zero */
+    const double *added, *weight; /* a lowered row to add, or NULL */
+    double *out;
+} row_step;
+
+INLINE void move_quantum(const mb_shears *job, const row_step *step, int limbs)
 {
-    const double *const f = factors_of(job, l1, n);
-    const vec ell = lowering ? splat(l1) : load(f + L2 * LANES);
-    const vec z = add(add(e, splat(3)), ell), w = sub(add(e, splat(2)), ell);
-    wide sum = widen(splat(0));
-    if (less)
-        sum = two_sources(less + n, mul(load(f + LESS_LESS * LANES), w), less + n - 1,
-                          mul(load(f + LESS_MORE * LANES), lowering ? w : z), job->pitch, limbs);
-    if (more) {
-        const wide rest =
-            two_sources(more + n, mul(load(f + MORE_MORE * LANES), z), more + n + 1,
-                        mul(load(f + MORE_LESS * LANES), lowering ? z : w), job->pitch, limbs);
-        sum = less ? add_wide(sum, rest, limbs) : rest;
+    const ptrdiff_t pitch = job->pitch;
+    const row_step row = *step;
+    for (int n = 0, last = last_n(job, row.l1); n <= last; n += LANES) {
+        const double *const f = factors_of(job, row.l1, n);
+        const vec ell = row.lowering ? splat(row.l1) : load(f + L2 * LANES);
+        const vec z = add(splat(row.e + 3), ell), w = sub(splat(row.e + 2), ell);
+        wide sum = widen(splat(0));
+        if (row.less)
+            sum = two_sources(row.less + n, mul(load(f + LESS_LESS * LANES), w), row.less + n - 1,
+                              mul(load(f + LESS_MORE * LANES), row.lowering ? w : z), pitch, limbs);
+        if (row.more) {
+            const wide rest =
+                two_sources(row.more + n, mul(load(f + MORE_MORE * LANES), z), row.more + n + 1,
+                            mul(load(f + MORE_LESS * LANES), row.lowering ? z : w), pitch, limbs);
+            sum = add_wide(sum, rest, limbs);
+        }
+        sum = divide_wide(sum, load(f + DIVISOR * LANES), load(f + INVERSE * LANES), limbs);
+        if (row.added) {
+            const wide term = load_wide(row.added + n, pitch, limbs);
+            const wide weight = splat_wide(row.weight, MB_POWER_CELLS, limbs);
+            sum = add_wide(sum, multiply_wide(term, weight, limbs), limbs);
+        }
+        store_wide(row.out + n, pitch, sum, limbs);
     }
-    return divide_wide(sum, load(f + DIVISOR * LANES), load(f + INVERSE * LANES), limbs);
+}
+
+/* Longer numbers hide the cost of a call, and would take long to compile in several places. */
+NOINLINE void move_quantum_long(const mb_shears *job, const row_step *step)
+{
+    if (job->limbs == 3) move_quantum(job, step, 3);
+    else if (job->limbs == 4) move_quantum(job, step, 4);
+    else move_quantum(job, step, 5);
+}
+
+INLINE void compute_row(const mb_shears *job, row_step step, int limbs)
+{
+    if (limbs == 2) move_quantum(job, &step, 2);
+    else move_quantum_long(job, &step);
 }
 
 /* The values of l1, two apart, that may be nonzero in a shell. */
@@ -122,12 +167,14 @@ INLINE span lowered_span(const mb_shears *job, int e)
 INLINE double *lowered_row(const mb_shears *job, int e, int l1, int limbs)
 {
     const int rows = ((job->e1 - job->l1) >> 1) + 1;
-    return job->lowered + (e * rows + ((e - l1) >> 1)) * limbs * job->pitch;
+    /* The shells above the target are only passed through. */
+    const int place = e <= job->target ? e : job->target + 1 + (e & 1);
+    return job->lowered + (place * rows + ((e - l1) >> 1)) * limbs * job->pitch;
 }
 
 INLINE int is_within(span rows, int l1) { return rows.low <= l1 && l1 <= rows.high; }
 
-/* Moves the quanta of oscillator 1 to oscillator 2, and keeps every shell on the way. */
+/* Moves the quanta of oscillator 1 to oscillator 2, and keeps every shell up to the target. */
 INLINE void lower(const mb_shears *job, int limbs)
 {
     double *const first = lowered_row(job, job->e1, job->l1, limbs);
@@ -137,13 +184,10 @@ INLINE void lower(const mb_shears *job, int limbs)
     for (int e = job->e1 - 1; e >= 0; e--) {
         const span rows = lowered_span(job, e);
         for (int l1 = rows.low; l1 <= rows.high; l1 += 2) {
-            const double *less = NULL, *more = NULL;
-            double *out = lowered_row(job, e, l1, limbs);
-            if (is_within(before, l1 - 1)) less = lowered_row(job, e + 1, l1 - 1, limbs);
-            if (is_within(before, l1 + 1)) more = lowered_row(job, e + 1, l1 + 1, limbs);
-            for (int n = 0; n <= last_n(job, l1); n += LANES)
-                store_wide(out + n, job->pitch,
-                           move_quantum(job, splat(e), l1, n, less, more, 1, limbs), limbs);
+            row_step step = {e, l1, 1, NULL, NULL, NULL, NULL, lowered_row(job, e, l1, limbs)};
+            if (is_within(before, l1 - 1)) step.less = lowered_row(job, e + 1, l1 - 1, limbs);
+            if (is_within(before, l1 + 1)) step.more = lowered_row(job, e + 1, l1 + 1, limbs);
+            compute_row(job, step, limbs);
         }
         before = rows;
     }
@@ -157,14 +201,14 @@ INLINE void weigh_shells(const mb_shears *job, double *weights, int limbs)
         const wide up = load_wide(series - job->target + e, MB_POWER_CELLS, limbs);
         const wide secant = load_wide(job->powers->secants[0] + e, MB_POWER_CELLS, limbs);
         store_wide(weights + e, MB_POWER_CELLS,
-                   multiply_wide(multiply_wide(down, up, limbs), secant, limbs), limbs);
+                   multiply_entries(multiply_entries(down, up, limbs), secant, limbs), limbs);
     }
 }
 
 /* Moves quanta back by Horner's rule, adding each lowered shell with its weight. */
 INLINE void raise_to_target(const mb_shears *job, int limbs)
 {
-    const ptrdiff_t pitch = job->pitch, row = limbs * pitch;
+    const ptrdiff_t row = limbs * job->pitch;
     const span none = {0, -1};
     span before = none;
     double weights[MB_LIMBS * MB_POWER_CELLS];
@@ -173,19 +217,12 @@ INLINE void raise_to_target(const mb_shears *job, int limbs)
         const span rows = shell_span(job, e, 0, e);
         const span added = e <= job->e1 ? lowered_span(job, e) : none;
         for (int l1 = rows.low; l1 <= rows.high; l1 += 2) {
-            double *out = job->raised + row * l1;
-            const double *less = is_within(before, l1 - 1) ? out - row : NULL;
-            const double *more = is_within(before, l1 + 1) ? out + row : NULL;
-            for (int n = 0; n <= last_n(job, l1); n += LANES) {
-                wide sum = move_quantum(job, splat(job->nq - e), l1, n, less, more, 0, limbs);
-                if (is_within(added, l1)) {
-                    const wide term = load_wide(lowered_row(job, e, l1, limbs) + n, pitch, limbs);
-                    const wide weight = {splat(weights[e]), splat(weights[MB_POWER_CELLS + e]),
-                                         splat(limbs == 3 ? weights[2 * MB_POWER_CELLS + e] : 0)};
-                    sum = add_wide(sum, multiply_wide(term, weight, limbs), limbs);
-                }
-                store_wide(out + n, pitch, sum, limbs);
-            }
+            row_step step = {job->nq - e, l1, 0, NULL, NULL, NULL, weights + e, NULL};
+            step.out = job->raised + row * l1;
+            if (is_within(before, l1 - 1)) step.less = step.out - row;
+            if (is_within(before, l1 + 1)) step.more = step.out + row;
+            if (is_within(added, l1)) step.added = lowered_row(job, e, l1, limbs);
+            compute_row(job, step, limbs);
         }
         before = rows;
     }
@@ -197,7 +234,7 @@ static void shears(const mb_shears *given)
     const unsigned mode = flush_subnormals();
     tabulate_factors(&job);
     if (job.limbs == 2) lower(&job, 2), raise_to_target(&job, 2);
-    else lower(&job, 3), raise_to_target(&job, 3);
+    else lower(&job, job.limbs), raise_to_target(&job, job.limbs);
     restore_mode(mode);
 }
 
