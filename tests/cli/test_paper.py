@@ -75,7 +75,7 @@ def test_sliced_products_give_the_same_sums(monkeypatch):
     monkeypatch.setattr(paper_tests, "method_blocks", lambda *_: iter(damaged))
     whole = paper_tests.paper_tests(6, UNEQUAL, "stable")
     monkeypatch.setattr(
-        paper_tests, "slices", lambda n, _: (slice(i, i + 4) for i in range(0, n, 4))
+        paper_tests, "product_slices", lambda n, _: (slice(i, i + 4) for i in range(0, n, 4))
     )
     assert_close(
         [x[1:] for x in paper_tests.paper_tests(6, UNEQUAL, "stable")], [x[1:] for x in whole]

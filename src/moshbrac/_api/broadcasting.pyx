@@ -9,7 +9,7 @@ from moshbrac._base.buffers cimport address
 from moshbrac._base.checks cimport (
     BAD_LABEL, BAD_QUANTA, INTERRUPTED, NOT_HELD, OK, check_entry, quantum_number, raise_for,
 )
-from moshbrac._base.convention_rules cimport relabel
+from moshbrac._base.convention_rules cimport are_shell_labels, relabel
 from moshbrac._base.states cimport MAX_QUANTA, quanta_of
 
 import numpy as np
@@ -45,7 +45,7 @@ cdef int refuse(const Entry* entry, int status, tuple names, const Rule* rule) e
     cdef int nq = quanta_of(&entry.column), i
     cdef const int* numbers = <const int*>entry
     for i in range(0, 8 if status == BAD_LABEL else 0, 2):
-        if numbers[i] < numbers[i + 1] or (numbers[i] - numbers[i + 1]) & 1:
+        if not are_shell_labels(numbers[i], numbers[i + 1]):
             raise ValueError(f"{names[i]} - {names[i + 1]} must be even and not negative: "
                              f"{names[i]} counts the quanta, 2n + l")
     if status == BAD_QUANTA:

@@ -35,6 +35,10 @@ cdef inline int phase_power(const Rule* rule, const Entry* e) noexcept nogil:
                 ^ (e.L & rule.phases >> 8))
 
 
+cdef inline bint are_shell_labels(int e, int ell) noexcept nogil:
+    return e >= ell and (e - ell) & 1 == 0
+
+
 cdef inline int relabel(const Rule* rule, Entry* entry) noexcept nogil:
     # Turns a code's quantum numbers, each within 0..MAX_QUANTA, into ours, or leaves them.
     cdef int* numbers = <int*>entry
@@ -42,7 +46,7 @@ cdef inline int relabel(const Rule* rule, Entry* entry) noexcept nogil:
     if not rule.by_quanta:
         return OK
     for i in range(0, 8, 2):
-        if numbers[i] < numbers[i + 1] or (numbers[i] - numbers[i + 1]) & 1:
+        if not are_shell_labels(numbers[i], numbers[i + 1]):
             return BAD_LABEL
     for i in range(0, 8, 2):
         numbers[i] = (numbers[i] - numbers[i + 1]) >> 1

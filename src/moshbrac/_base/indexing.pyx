@@ -3,7 +3,7 @@
 import numpy as np
 
 from moshbrac._base.buffers cimport address
-from moshbrac._base.packing cimport PLAIN, band_size, packing_of, stored_size
+from moshbrac._base.packing cimport PLAIN, band_size, has_equal_masses, packing_of, stored_size
 from moshbrac._base.states cimport (
     MAX_QUANTA, State, dimension, epsilon_of, level_of, list_states, m_of, n_of, nq_at, part_size,
     part_top, position, width_of,
@@ -41,6 +41,11 @@ def parts(int nqmax, momenta, parity, int packing=PLAIN):
             if nq >= 0:
                 found.append((L, nq, part_size(nq, L), stored_size(nq, L, packing)))
     return found
+
+
+def equal_masses(double co, double si):
+    """Tell whether |cos| and |sin| are equal to rounding."""
+    return has_equal_masses(co, si)
 
 
 def table_packing(bint compact, double co, double si):

@@ -30,6 +30,11 @@ def slices(count: int, weight: int = 1) -> Iterator[slice]:
         yield slice(first, first + length)
 
 
+def product_slices(count: int, right: Array) -> Iterator[slice]:
+    """Split the rows of a product with `right`, because one matrix product is deaf to Ctrl-C."""
+    return slices(count, right.size // 1000)
+
+
 def require(size: float, what: str, advice: str) -> None:
     """Raise MemoryError unless `size` more bytes fit."""
     if not fits(size):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moshbrac._base.checks import flag, quantum_number, tolerance, whole_number
-from moshbrac._base.indexing import parts, table_packing
+from moshbrac._base.indexing import equal_masses, parts, table_packing
 from moshbrac._base.transform import Transform, as_transform
 
 
@@ -65,6 +65,10 @@ class Spec(NamedTuple):
             tolerance(tol),
             flag(compact, "compact"),
         )
+
+    def has_equal_masses(self) -> bool:
+        """Tell whether a compact table keeps an eighth of the values, and not a quarter."""
+        return equal_masses(self.transform.cos, self.transform.sin)
 
     def packing(self) -> int:
         """Return 0 for a plain table, 1 if a quarter is kept, and 2 for an eighth."""

@@ -6,7 +6,6 @@ from moshbrac import twobody as tb
 from moshbrac._base.files import as_path
 from moshbrac._cli.grammar import BUILT_IN
 from moshbrac._cli.output import field
-from moshbrac.twobody._read import stored_nmax
 
 
 def interaction_of(args: Namespace, nmax: int) -> tb.Relative:
@@ -19,8 +18,7 @@ def interaction_of(args: Namespace, nmax: int) -> tb.Relative:
             f"SOURCE {args.source!r} is no file, nor one of {', '.join(BUILT_IN)}"
         )
     else:
-        stored = stored_nmax(path) if args.pad else None
-        source = tb.Relative.read(path, args.hw, nmax if stored is None else None, hbar2_m=hbar2_m)
+        source = tb.Relative._read(path, args.hw, nmax, hbar2_m, allow_fewer=args.pad)
     field("interaction", source._operator)
     relative: tb.Relative = source.resized(nmax, jmax=args.jmax)
     if nmax > source.nmax:

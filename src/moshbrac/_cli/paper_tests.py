@@ -9,7 +9,7 @@ import numpy as np
 from moshbrac._api.sizes import count, states
 from moshbrac._api.stream import Blocks, blocks, counted
 from moshbrac._base.indexing import block_dim, variables
-from moshbrac._base.memory import Array, allocate, slices
+from moshbrac._base.memory import Array, allocate, product_slices
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.transform import Transform
 from moshbrac._fortran import osbrac
@@ -78,8 +78,7 @@ def paper_tests(
             basis = states(nq, L).tolist()
             exact = [explicit_bracket(n1, l1, n2, l2, L, transform) for n1, l1, n2, l2 in basis]
             explicit.append(np.abs(matrix[basis.index([(nq - L) // 2, L, 0, 0])] - exact).max())
-        # By slices, because a matrix product is deaf to Ctrl-C.
-        for rows in slices(len(matrix), matrix.size // 1000):
+        for rows in product_slices(len(matrix), matrix):
             asymmetry.append(np.abs(matrix[rows] - matrix.T[rows]).max())
             overlaps = matrix.T[rows] @ matrix
             if nq == nqmax:

@@ -8,13 +8,14 @@ from moshbrac._base.files import as_path, require_new
 from moshbrac._base.memory import format_bytes
 from moshbrac._cli.interaction import interaction_of
 from moshbrac._cli.output import field, shows_progress
+from moshbrac.twobody._orbits import checked_space
 from moshbrac.twobody._write import format_of
 
 
 def run(args: Namespace) -> int:
     """Return the exit status."""
-    start, path, emax = time.perf_counter(), as_path(args.out), quantum_number(args.emax, "emax")
-    e2max = 2 * emax if args.e2max is None else min(2 * emax, quantum_number(args.e2max, "e2max"))
+    start, path = time.perf_counter(), as_path(args.out)
+    emax, e2max = checked_space(args.emax, args.e2max)
     format_of(path)
     require_new(path, args.overwrite)
     relative = interaction_of(args, quantum_number(e2max, "e2max"))

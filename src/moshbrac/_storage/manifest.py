@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -52,7 +53,7 @@ class Manifest(NamedTuple):
             "cos": transform.cos,
             "sin": transform.sin,
             "tol": tol,
-            **({"equal_masses": self.spec.packing() == 2} if compact else {}),
+            **({"equal_masses": self.spec.has_equal_masses()} if compact else {}),
             "files": [
                 {
                     "name": name,
@@ -96,6 +97,14 @@ class Manifest(NamedTuple):
             raise ValueError(f"{path} is damaged: the field {error} is missing") from None
         except (TypeError, ValueError) as error:
             raise ValueError(f"{path} is damaged: {error}") from None
+
+    @classmethod
+    def progress_in(cls, directory: Path, spec: Spec) -> "Manifest":
+        """Return what a directory has finished of this table."""
+        with suppress(OSError, ValueError):
+            if (manifest := cls.read(directory)).spec == spec:
+                return manifest
+        return cls(spec, {})
 
     @classmethod
     def _parse(cls, document: dict[str, Any]) -> "Manifest":

@@ -43,9 +43,9 @@ class Staging:
             except PermissionError:  # on Windows, while it has a file open
                 message = f"{other} belongs to another writer, which cannot be stopped"
                 raise FileExistsError(message) from None
-            with suppress(OSError, ValueError):
-                if (manifest := Manifest.read(taken)).spec == spec:
-                    for name in [*manifest.checksums, NAME]:
+            if finished := Manifest.progress_in(taken, spec).checksums:
+                with suppress(OSError):
+                    for name in [*finished, NAME]:
                         os.replace(taken / name, self.folder / name)
             # A rename that is under way has already found the folder, so its files must go too.
             shutil.rmtree(taken, ignore_errors=True)

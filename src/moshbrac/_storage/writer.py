@@ -107,14 +107,6 @@ def _previous(directory: Path, spec: Spec, overwrite: bool) -> Manifest | None:
     return found
 
 
-def _progress_in(target: Path, spec: Spec) -> Manifest:
-    """Return what a directory has finished of this table."""
-    with suppress(OSError, ValueError):
-        if (manifest := Manifest.read(target)).spec == spec:
-            return manifest
-    return Manifest(spec, {})
-
-
 def _missing_bytes(manifest: Manifest) -> int:
     files = files_of(manifest.spec)
     return sum(8 * files[name].stored for name in manifest.missing())
@@ -122,7 +114,7 @@ def _missing_bytes(manifest: Manifest) -> int:
 
 def _fill(staging: Staging, target: Path, spec: Spec, run: _Runner, advance: Advance) -> None:
     """Finish the table in `target`."""
-    manifest = _progress_in(target, spec)
+    manifest = Manifest.progress_in(target, spec)
     require_space(staging.directory, _missing_bytes(manifest), "the table")
     staging.write_manifest(manifest, target)
     with closing(run(_jobs(manifest, target, staging))) as results:
@@ -153,7 +145,7 @@ def _write(path: AnyPath, spec: Spec, overwrite: Flag, progress: Flag, run: _Run
     bar = progress_bar(spec.size(), progress)
     found = _previous(directory, spec, overwrite)
     if not (directory.exists() and any(map(is_draft, directory.iterdir()))):
-        require_space(directory, _missing_bytes(_progress_in(directory, spec)), "the table")
+        require_space(directory, _missing_bytes(Manifest.progress_in(directory, spec)), "the table")
     with bar as advance:
         if found and found.spec == spec and not found.missing():
             # A whole table needs no write access, and many processes may confirm it at once.
@@ -168,7 +160,7 @@ def _write(path: AnyPath, spec: Spec, overwrite: Flag, progress: Flag, run: _Run
             if isinstance(error, Exception) and staging.was_stopped():
                 raise FileExistsError(f"another writer has taken over {directory}") from None
             # Half of a replacement is worth keeping, unless it has filled the disk.
-            finished = _progress_in(staging.folder, spec).checksums
+            finished = Manifest.progress_in(staging.folder, spec).checksums
             resumable = bool(finished) and not isinstance(error, OSError)
             raise
         finally:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moshbrac._base.memory import Array, slices
+from moshbrac._base.memory import Array, product_slices, slices
 
 SYMMETRIES = ("symmetric", "antisymmetric", "mixed")
 # The first state within this factor of the best is the pivot. No tie of rational numbers can sit
@@ -27,9 +27,9 @@ def multiplicity(symmetry: str, size: int, exchange_trace: int, cycle_trace: int
 
 
 def product(left: Array, right: Array) -> Array:
-    """Multiply by slices, because one matrix product is deaf to Ctrl-C."""
+    """Multiply two matrices, and hear Ctrl-C meanwhile."""
     result = np.empty((len(left), right.shape[1]))
-    for rows in slices(len(left), right.size // 1000):
+    for rows in product_slices(len(left), right):
         np.matmul(left[rows], right, out=result[rows])
     return result
 
@@ -66,7 +66,6 @@ def irreducible_basis(is_odd: NDArray[Any], exchange: Array, symmetry: str, coun
     columns[chosen] = _range_of(projector, count)
     if symmetry == "mixed":
         others = np.flatnonzero(is_odd)
-        columns[others] = product(exchange[np.ix_(others, chosen)], columns[chosen]) / math.sqrt(
-            0.75
-        )
+        exchanged = product(exchange[np.ix_(others, chosen)], columns[chosen])
+        columns[others] = exchanged / math.sqrt(0.75)
     return columns

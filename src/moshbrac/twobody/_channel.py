@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 import moshbrac.twobody._loops as loops
 from moshbrac._base.indexing import block_dim
-from moshbrac._base.memory import Array, allocate, require, slices
+from moshbrac._base.memory import Array, allocate, product_slices, require, slices
 from moshbrac.twobody._operator import Operator
 from moshbrac.twobody._orbits import Indices, Space
 from moshbrac.twobody._waves import put_in_slots
@@ -83,7 +83,7 @@ class Channels:
         for upper in uppers:
             loops.interact(self._tables[tz + 1], lower.states, *upper, acted, first)
             first += upper.amplitudes.shape[1]
-        for rows in slices(len(out), acted.size // 1000):
+        for rows in product_slices(len(out), acted):
             np.matmul(lower.amplitudes.T[rows], acted, out=out[rows])
 
     def _shells(self, J: int, odd: int, t: int) -> list[Shell]:

@@ -52,6 +52,12 @@ def checked_orbit(value: Any, name: str, emax: int) -> Orbit:
     return Orbit(n, l, two_j, two_tz)
 
 
+def checked_space(emax: object, e2max: object) -> tuple[int, int]:
+    """Return emax and e2max, which is at most and by default twice that."""
+    one = quantum_number(emax, "emax")
+    return one, 2 * one if e2max is None else min(2 * one, quantum_number(e2max, "e2max"))
+
+
 def pair_charge(tz: object) -> int:
     """Return a user's tz of a pair."""
     if (number := whole_number(tz, "tz")) not in (-1, 0, 1):

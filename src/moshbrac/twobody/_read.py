@@ -45,11 +45,11 @@ def _bytes(path: Path) -> bytes:
     return b"".join(chunks)
 
 
-def _contents(path: Path, b: float, nmax: int | None) -> Contents:
+def _contents(path: Path, b: float, nmax: int | None, allow_fewer: bool) -> Contents:
     data = _bytes(path)
     if not is_nuhamil(data):
         contents = Contents(*parse_notre_dame(decoded(data)), "Notre Dame relative format")
-        if nmax is not None and nmax > contents.nmax:
+        if nmax is not None and nmax > contents.nmax and not allow_fewer:
             raise ValueError(
                 f"it stops at {contents.nmax} quanta, below nmax = {nmax}; if the interaction is "
                 "zero beyond, pad it with Relative.resized, or with --pad on the command line"
@@ -64,17 +64,9 @@ def _contents(path: Path, b: float, nmax: int | None) -> Contents:
     return Contents(matrices, nmax, file.jmax, kind)
 
 
-def read_file(path: Path, b: float, nmax: int | None) -> Contents:
-    """Read a file for the oscillator length b, with at least nmax quanta."""
+def read_file(path: Path, b: float, nmax: int | None, allow_fewer: bool) -> Contents:
+    """Read a file for the oscillator length b, with at least nmax quanta unless fewer will do."""
     try:
-        return _contents(path, b, nmax)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
-def stored_nmax(path: Path) -> int | None:
-    """Return the quanta at which a file stops; None if it is in momentum space."""
-    try:
-        return None if is_nuhamil(data := _bytes(path)) else parse_notre_dame(decoded(data))[1]
+        return _contents(path, b, nmax, allow_fewer)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None

@@ -14,7 +14,7 @@ from moshbrac.twobody._lab import Lab
 from moshbrac.twobody._local import RadialMesh
 from moshbrac.twobody._momentum import checked_mesh, project
 from moshbrac.twobody._operator import Operator
-from moshbrac.twobody._orbits import pair_charge
+from moshbrac.twobody._orbits import checked_space, pair_charge
 from moshbrac.twobody._oscillator import HBAR2_M
 from moshbrac.twobody._read import read_file
 from moshbrac.twobody._waves import Wave, finite_matrix, is_wave, radial_size, symmetric_matrices
@@ -195,20 +195,18 @@ class Relative:
         ValueError
             If the file is cut short, damaged, of unknown format or no rotational scalar.
         """
-        file, blank = (
-            as_path(path),
-            _blank(read_file, hw, 0 if nmax is None else nmax, None, hbar2_m),
-        )
+        return cls._read(path, hw, nmax, hbar2_m, allow_fewer=False)
+
+    @classmethod
+    def _read(
+        cls, path: AnyPath, hw: Real, nmax: Whole | None, hbar2_m: Real, allow_fewer: bool
+    ) -> "Relative":
+        file = as_path(path)
+        blank = _blank(read_file, hw, 0 if nmax is None else nmax, None, hbar2_m)
         wanted = None if nmax is None else blank.nmax
-        matrices, stored, jmax, kind = read_file(file, _length(blank), wanted)
-        return cls(
-            blank._replace(
-                nmax=stored if wanted is None else wanted,
-                jmax=jmax,
-                matrices=matrices,
-                source=f"{file.name} ({kind})",
-            )
-        )
+        matrices, stored, jmax, kind = read_file(file, _length(blank), wanted, allow_fewer)
+        kept, source = stored if wanted is None else min(stored, wanted), f"{file.name} ({kind})"
+        return cls(blank._replace(nmax=kept, jmax=jmax, matrices=matrices, source=source))
 
     @property
     def hw(self) -> float:
@@ -291,8 +289,7 @@ class Relative:
         -------
         Lab
         """
-        one = quantum_number(emax, "emax")
-        two = 2 * one if e2max is None else min(2 * one, quantum_number(e2max, "e2max"))
+        one, two = checked_space(emax, e2max)
         if two > self.nmax:
             raise ValueError(
                 f"nmax = {self.nmax} is too small for e2max = {two}: the relative motion can take "
