@@ -6,7 +6,8 @@ Each case is a family at random N_q <= 200, L and angle, biased to the worst kin
 l1 and l2, and large l1 + l2. Every element of its top level, at each tolerance, is compared with
 the rotation (`apply`), which shares no step with the recursion. The worst element, and the
 largest of its column, are then compared with the arbitrary-precision oracle where that is
-affordable. The exit status is 1 if any error exceeds its tolerance.
+affordable. Single calls of `bracket` are compared in the rows where their sum cancels most, and
+in a few others. The exit status is 1 if any error exceeds its tolerance.
 """
 
 import argparse
@@ -23,6 +24,7 @@ from moshbrac._base.indexing import variables
 import oracle
 
 TOLERANCES = (1e-13, 1e-12, 1e-9)
+LABELS = {"bracket": "single calls of bracket", "oracle": "rotation against the oracle"}
 ANGLES = [
     mb.Transform.from_masses(1, 1, order="rel-cm"),
     mb.Transform.from_angle(math.pi / 3),
@@ -67,10 +69,20 @@ def rotated_family(case):
     return basis, members, mb.apply(case.nq, case.L, case.transform, units).T
 
 
+def single_call_error(case, basis, source, column):
+    quanta = basis[:, :2] @ [2, 1]
+    # Whole pairs of shells, since each costs one call.
+    shells = [case.nq - source[:2] @ [2, 1], *quanta[[len(basis) // 2, np.abs(column).argmax()]]]
+    rows = np.flatnonzero(np.isin(quanta, shells))
+    found = [mb.bracket(*row, *source, case.L, case.transform) for row in basis[rows].tolist()]
+    return float(np.abs(found - column[rows]).max())
+
+
 def examine(case, oracle_steps):
-    """Return the worst error of each tolerance, and the rotation's own against the oracle."""
+    """Return the worst errors of each tolerance and of `bracket`, and the rotation's own."""
     basis, members, rotated = rotated_family(case)
-    errors = {}
+    middle = len(members) // 2
+    errors = {"bracket": single_call_error(case, basis, basis[members[middle]], rotated[middle])}
     for tol in TOLERANCES:
         difference = np.abs(family_columns(*case[:4], case.transform, tol) - rotated)
         errors[tol] = float(difference.max())
@@ -93,7 +105,7 @@ def main():
     parser.add_argument("--oracle-steps", type=int, default=8, help="the most n1 + n2 to climb")
     args = parser.parse_args()
     rng = np.random.default_rng(args.seed)
-    results = {key: [] for key in (*TOLERANCES, "oracle")}
+    results = {key: [] for key in (*TOLERANCES, *LABELS)}
     for i in range(args.cases):
         case = draw(rng, math.inf if i % 10 == 0 else 3e5)
         for key, error in examine(case, args.oracle_steps).items():
@@ -101,9 +113,9 @@ def main():
     failed = False
     for key, found in results.items():
         error, case = max(found, key=lambda pair: pair[0], default=(0, None))
-        label = "rotation against the oracle" if key == "oracle" else f"tol = {key:g}"
+        label = LABELS.get(key) or f"tol = {key:g}"
         print(f"{label}: worst error {error:.1e} in {len(found)} cases, at {case}")
-        failed |= not found or error > (1e-13 if key == "oracle" else key)
+        failed |= not found or error > (1e-13 if key in LABELS else key)
     return int(failed)
 
 

@@ -50,7 +50,7 @@ class Table(TableMemory):
     progress : bool, optional
         Show a progress bar; needs tqdm.
     compact : bool, optional
-        Keep only the values that differ by more than a sign: about 2.3 bytes per bracket, and 1.2
+        Keep only the values that differ by more than a sign: about 2.3 bytes per bracket, and 1.1
         at equal masses. It is also computed faster. `block` then returns copies.
 
     Raises

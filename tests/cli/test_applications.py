@@ -1,6 +1,8 @@
 """``moshbrac twobody`` and ``moshbrac threebody``."""
 
 import shutil
+import signal
+import sys
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from moshbrac import threebody as th
 from moshbrac import twobody as tb
 from moshbrac._cli import threebody
 
-from helpers import DATA, assert_close, optional
+from helpers import DATA, assert_close, optional, posix_only, run
 
 
 def test_twobody(cli, tmp_path):
@@ -26,14 +28,42 @@ def test_twobody(cli, tmp_path):
     assert "already exists" in cli(line)[2] and cli(f"{line} --overwrite")[0] == 0
 
 
+S_WAVES = "1\n0 0 0 0 0\n0 1\n0 0 0 0 0 1 0 0 0 0 1 -9\n0 0 0 1 1 0 0 0 1 1 0 -11\n"
+
+
 def test_padding_must_be_asked_for(cli, tmp_path):
-    (tmp_path / "s.dat").write_text(
-        "1\n0 0 0 0 0\n0 1\n0 0 0 0 0 1 0 0 0 0 1 -9\n0 0 0 1 1 0 0 0 1 1 0 -11\n"
-    )
+    (tmp_path / "s.dat").write_text(S_WAVES)
     assert "--pad" in cli("threebody s.dat --hw 20 --nmax 2")[2]
     status, out, _ = cli("threebody s.dat --hw 20 --nmax 2 --pad")
     assert status == 0 and "padded" in out
     assert_close(energies(out)[0, 2], 1.5 * 20 + 1.5 * (-9 - 11), 1e-8)
+
+
+@posix_only
+def test_a_source_may_be_a_pipe():
+    line = "-m moshbrac threebody /dev/stdin --hw 20 --nmax 2 --pad"
+    out = run(sys.executable, *line.split(), input=S_WAVES).stdout
+    assert_close(energies(out)[0, 2], 1.5 * 20 + 1.5 * (-9 - 11), 1e-8)
+
+
+@posix_only
+def test_ctrl_c_ends_a_long_diagonalisation():
+    result = run(
+        sys.executable,
+        "-c",
+        """
+import signal, sys, numpy as np
+from moshbrac._cli import main, threebody
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.modules["scipy"], threebody._DENSE_STATES = None, 0
+main.main("threebody minnesota --hw 20 --nmax 0".split())
+print(signal.getsignal(signal.SIGINT) is signal.default_int_handler, flush=True)
+np.linalg.eigvalsh = lambda matrix: signal.raise_signal(signal.SIGINT)
+main.main("threebody minnesota --hw 20 --nmax 0".split())
+""",
+        check=False,
+    )
+    assert "True" in result.stdout.split() and result.returncode == -signal.SIGINT
 
 
 def energies(out):

@@ -40,6 +40,7 @@ def test_seeded_sweep():
     assert sum("oracle" in errors for errors in results) > 20
     for errors in results:
         assert errors.pop("oracle", 0) < 1e-13
+        assert errors.pop("bracket") < 1e-13
         assert all(error <= tol for tol, error in errors.items())
 
 

@@ -1,7 +1,10 @@
 """``moshbrac threebody``."""
 
 import importlib.util
+import signal
+import threading
 from argparse import Namespace
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -21,11 +24,21 @@ def _doubled(value: float, name: str) -> int:
     return int(2 * value)
 
 
+def _all_eigenvalues(matrix: Array) -> Array:
+    """LAPACK is deaf to Ctrl-C, so during a long call that ends the process."""
+    ends = len(matrix) > _DENSE_STATES and threading.current_thread() is threading.main_thread()
+    with ExitStack() as stack:
+        if ends and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+        return np.linalg.eigvalsh(matrix).astype(float)
+
+
 def lowest_energies(hamiltonian: th.Hamiltonian, count: int) -> Array:
     """Return up to `count` eigenvalues, in ascending order."""
     size = hamiltonian.shape[0]
     if size <= max(_DENSE_STATES, 10 * count) or importlib.util.find_spec("scipy") is None:
-        return np.linalg.eigvalsh(hamiltonian.toarray())[:count].astype(float)
+        return _all_eigenvalues(hamiltonian.toarray())[:count]
     from scipy.sparse.linalg import eigsh
 
     # Spare eigenvalues and vectors let the iteration find levels that are degenerate.

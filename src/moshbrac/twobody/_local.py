@@ -86,13 +86,13 @@ class RadialMesh:
             if sampled == 0 and not values.any():
                 break
             # A bound on two radial functions, which vanish as x^l at the origin.
-            reach = np.minimum(1, self._wave_number * high) ** l_sum
-            reach *= (high - low) * np.minimum(2 * self._wave_number, 2 / (low * low))
+            bound = np.minimum(1, self._wave_number * high) ** l_sum
+            bound *= (high - low) * np.minimum(2 * self._wave_number, 2 / (low * low))
             largest = np.abs(values).max(axis=1)
-            size = size or float((reach * largest)[high < self._wave_number].sum())
+            size = size or float((bound * largest)[high < self._wave_number].sum())
             misfit = np.abs(values @ _MISFITS.T).max(axis=1)
             good = misfit <= 1e-13 * largest  # the rounding of the potential itself
-            good |= reach * misfit <= _PANEL_ERROR * max(1.0, size / 1e3)
+            good |= bound * misfit <= _PANEL_ERROR * max(1.0, size / 1e3)
             terms = (values[:, :_ORDER] * _WEIGHTS * (high - low)[:, None] / 2)[good]
             if sampled == 0:
                 weights[good] = terms
