@@ -43,11 +43,11 @@ class Case(NamedTuple):
     transform: mb.Transform
 
 
-def draw(rng, max_cells=math.inf):
+def draw(rng, max_cells=math.inf, lmax=200):
     """Draw a case whose top level has at most max_cells elements."""
     while True:
         nq = int(rng.integers(25, rng.choice([70, 120, 200]) + 1))
-        L = int((nq + 1) * rng.random() ** rng.choice([1, 3]))
+        L = int((min(nq, lmax) + 1) * rng.random() ** rng.choice([1, 3]))
         top, last_n = (nq - L) // 2, L - (nq - L) % 2
         m = int(rng.integers(top + 1))
         n = round(last_n * rng.random() ** rng.choice([1, 4]))
@@ -101,13 +101,14 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--cases", type=int, default=4000)
+    parser.add_argument("--lmax", type=int, default=200, help="the margin is smallest at low L")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--oracle-steps", type=int, default=8, help="the most n1 + n2 to climb")
     args = parser.parse_args()
     rng = np.random.default_rng(args.seed)
     results = {key: [] for key in (*TOLERANCES, *LABELS)}
     for i in range(args.cases):
-        case = draw(rng, math.inf if i % 10 == 0 else 3e5)
+        case = draw(rng, math.inf if i % 10 == 0 else 3e5, args.lmax)
         for key, error in examine(case, args.oracle_steps).items():
             results[key].append((math.inf if math.isnan(error) else error, case))
     failed = False
