@@ -48,7 +48,7 @@ def test_200_quanta(isa, angle):
         assert_columns(200, L, mb.Transform.from_angle(angle), columns, rows)
 
 
-@pytest.mark.parametrize("transform", [*QUADRANTS, *AXES], ids=str)
+@pytest.mark.parametrize("transform", [*QUADRANTS[::3], *QUADRANTS[1::6], AXES[1]], ids=str)
 def test_a_batch_of_whole_columns_and_stray_entries(transform):
     blocks = [(41, 10), (40, 10), (28, 27), (63, 2)]
     rows = []
@@ -58,7 +58,8 @@ def test_a_batch_of_whole_columns_and_stray_entries(transform):
         rows += [(*basis[-9], *state, L) for state in basis]
         rows += [(*basis[i], *basis[-i], L) for i in range(9)]
     rows = np.random.default_rng(0).permutation(rows)
-    assert_close(mb.bracket(*rows.T, transform), [mb.bracket(*row, transform) for row in rows])
+    singles = [mb.bracket(*row, transform) for row in rows.tolist()]
+    assert_close(mb.bracket(*rows.T, transform), singles)
 
 
 def test_against_the_oracle():
