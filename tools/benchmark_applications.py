@@ -69,7 +69,7 @@ def twobody(args):
         },
         3,
     )
-    table(["work", "ms"], [[name, f"{1e3 * value:.3g}"] for name, value in times.items()])
+    table(["work", "ms"], [[name, f"{1e3 * value:.4g}"] for name, value in times.items()])
 
 
 def cost(work, statement):
