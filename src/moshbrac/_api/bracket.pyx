@@ -52,13 +52,13 @@ cdef inline State unpack_state(uint64_t family, uint64_t n1, int nq) noexcept no
 cdef uint64_t pack(const Entry* entry) noexcept nogil:
     # Keys sort by column, then row, so each column's work is done once.
     cdef uint64_t key = 1 << 24 | entry.L << 16 | entry.column.l1 << 8 | entry.column.l2
-    key = (key << 8 | (MAX_QUANTA - quanta_of(&entry.column))) << 7 | entry.column.n1
+    key = (key << 8 | quanta_of(&entry.column)) << 7 | entry.column.n1
     return key << ROW_BITS | pack_state(&entry.row)
 
 
 cdef Entry unpack(uint64_t key) noexcept nogil:
     cdef uint64_t column = key >> ROW_BITS
-    cdef int nq = MAX_QUANTA - (column >> 7 & 255)
+    cdef int nq = column >> 7 & 255
     cdef Entry entry
     entry.row = unpack_state(key >> 7, key, nq)
     entry.column, entry.L = unpack_state(column >> 15, column, nq), column >> 31 & 255
@@ -105,46 +105,63 @@ cdef bint needs_whole_column(const uint64_t* keys, Py_ssize_t count) noexcept no
     return shells > FEW_SHELLS
 
 
-cdef int rotate_column(Rotation* rotation, Buffer* memory, const Entry* entry,
-                       Batch* batch) noexcept nogil:
-    cdef const State* state = &entry.column
-    cdef int nq = quanta_of(state), L = entry.L, level = level_of(nq, L), width = width_of(nq, L)
-    cdef Family family = unmirrored_family(
-        packed_columns(reserve(memory, dimension(nq, L)), level, width), level,
-        m_of(state.l1, state.l2, L))
-    if family.columns.data == NULL:
+cdef int read_rotated(Rotation* rotation, Buffer* memory, const uint64_t* keys,
+                      const Py_ssize_t* places, Py_ssize_t count, double* out,
+                      Batch* batch) noexcept nogil:
+    # The entries of one column, from all of it.
+    cdef Entry entry = unpack(keys[0])
+    cdef State state = entry.column
+    cdef int nq = quanta_of(&state), L = entry.L, level = level_of(nq, L), width = width_of(nq, L)
+    cdef Py_ssize_t i
+    cdef double* column = reserve(memory, dimension(nq, L))
+    if column == NULL:
         return NO_MEMORY
+    cdef Family family = unmirrored_family(packed_columns(column, level, width), level,
+                                           m_of(state.l1, state.l2, L))
     family.columns.column = 0  # whichever n1 it is, the column lands at the start
     set_rotation(rotation, nq, L, batch.co, batch.si)
-    return rotate_columns(rotation, &family, width, n_of(state.l1, state.l2, L), &state.n1, 1,
-                          &batch.stop)
+    cdef int status = rotate_columns(rotation, &family, width, n_of(state.l1, state.l2, L),
+                                     &state.n1, 1, &batch.stop)
+    if status != OK:
+        return status
+    for i in range(count):
+        entry = unpack(keys[i])
+        out[places[i]] = column[index_of(&entry.row, L)] + 0.0
+    return count_work(&batch.stop, 20.0 * count)
+
+
+cdef int read_cached(const uint64_t* keys, const Py_ssize_t* places, Py_ssize_t count, double* out,
+                     Batch* batch) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef Entry entry
+    cdef int status
+    for i in range(count):
+        entry = unpack(keys[i])
+        status = (cached_bracket(&entry, batch.co, batch.si, False, &out[places[i]], &batch.stop)
+                  or count_work(&batch.stop, 20))
+        if status != OK:
+            return status
+    return OK
 
 
 cdef int compute_sorted(const uint64_t* keys, const Py_ssize_t* places, Py_ssize_t count,
                         double* out, Batch* batch) noexcept nogil:
-    cdef Py_ssize_t i, end = 0
+    cdef Py_ssize_t first = 0, size
     cdef int status = OK
-    cdef bint whole = False
-    cdef Entry entry
-    cdef Buffer column = Buffer(allocation=NULL, capacity=0)
+    cdef Buffer memory = Buffer(allocation=NULL, capacity=0)
     cdef Rotation rotation
     memset(&rotation, 0, sizeof(rotation))
-    for i in range(count):
-        entry = unpack(keys[i])
-        if i == end:
-            while end < count and keys[end] >> ROW_BITS == keys[i] >> ROW_BITS:
-                end += 1
-            whole = needs_whole_column(keys + i, end - i)
-            if whole:
-                status = rotate_column(&rotation, &column, &entry, batch)
-        if not whole:
-            status = cached_bracket(&entry, batch.co, batch.si, False, &out[places[i]], &batch.stop)
-        elif status == OK:
-            out[places[i]] = reserve(&column, 0)[index_of(&entry.row, entry.L)] + 0.0
-        status = status or count_work(&batch.stop, 20)
-        if status != OK:
-            break
-    release(&column)
+    while status == OK and first < count:
+        size = 1
+        while first + size < count and keys[first + size] >> ROW_BITS == keys[first] >> ROW_BITS:
+            size += 1
+        if needs_whole_column(keys + first, size):
+            status = read_rotated(&rotation, &memory, keys + first, places + first, size, out,
+                                  batch)
+        else:
+            status = read_cached(keys + first, places + first, size, out, batch)
+        first += size
+    release(&memory)
     release_rotation(&rotation)
     return status
 

@@ -23,7 +23,7 @@ cdef tuple SCALAR_TYPES = (np.generic, int, float, str, type(None))
 
 
 cdef long long_of(object integer) except? -1:
-    # Cython converts inline, in a third of the time of PyLong_AsLongAndOverflow.
+    # Cython converts inline, which saves a call of PyLong_AsLongAndOverflow per number.
     return integer
 
 
