@@ -16,7 +16,7 @@ from moshbrac import threebody as th
 from moshbrac import twobody as tb
 from moshbrac._api import diagnostics
 
-from helpers import UNEQUAL, grid, linux_only, posix_only, run_python
+from helpers import UNEQUAL, assert_close, grid, linux_only, posix_only, run_python
 
 
 def mixed_work(i):
@@ -113,9 +113,14 @@ def test_interrupt(name):
 @pytest.mark.parametrize("alarm", [1, 2])
 def test_interrupted_caches_give_right_values(alarm):
     t = mb.Transform.from_angle(0.75 + alarm / 100)
-    rows = mb.states(200, 60)[::1500]
+    basis = mb.states(200, 60)
+    rows = basis[::1500]
     interrupt(lambda: mb.bracket(*rows.T, *rows.T, 60, t), alarm)
     found = [mb.bracket(*state, *state, 60, t).hex() for state in rows]
+    units = np.zeros((len(basis), 6))
+    units[:9000:1500] = np.eye(6)
+    expected = mb.apply(200, 60, t, units)[::1500].diagonal()
+    assert_close(list(map(float.fromhex, found[:6])), expected)
     diagnostics.clear_bracket_cache()
     assert found == [mb.bracket(*state, *state, 60, t).hex() for state in rows]
 

@@ -29,8 +29,8 @@ def test_every_sign(isa, transform):
         assert_columns(nq, L, transform, np.linspace(0, count - 1, 7).astype(int))
 
 
-# The last quanta of two limbs, three and four.
-@pytest.mark.parametrize("nq", [62, 63, 108, 154])
+# The last quanta of two limbs, three and four, and the first of three and four.
+@pytest.mark.parametrize("nq", [62, 63, 108, 109, 154])
 @pytest.mark.parametrize("transform", [EQUAL, mb.Transform.from_angle(math.pi / 4 - 1e-7)], ids=str)
 def test_where_the_sum_cancels_most(isa, nq, transform):
     for L in (1, 2, nq // 2, nq - 4, nq):
