@@ -144,6 +144,20 @@ def random_tuples(nqmax, count, lowest=0):
     return rng.permutation(np.concatenate(rows))
 
 
+def column_tuples(nq, L, across=False):
+    """Pair one state with all of its block, in their order."""
+    basis = mb.states(nq, L)
+    pair = [basis, np.broadcast_to(basis[len(basis) // 2], basis.shape)]
+    return np.column_stack([*pair[:: -1 if across else 1], np.full(len(basis), L)])
+
+
+def rows_by_columns(nq, L, rows, columns):
+    """Pair some random states with some others, in random order."""
+    rng, basis = np.random.default_rng(0), mb.states(nq, L)
+    first, second = rng.choice(basis, rows), rng.choice(basis, columns)
+    return rng.permutation([(*row, *column, L) for row in first for column in second])
+
+
 def scalar_calls(function, tuples, *last, repeats=1):
     calls = [(*row, *last) for row in tuples.tolist()]
 

@@ -10,7 +10,7 @@ from moshbrac._api.block_index cimport (
     BlockIndex, expand_block, fill_blocks, find_block, find_bracket, free_index, new_index,
     place_part,
 )
-from moshbrac._api.column_cache cimport cached_bracket
+from moshbrac._api.column_cache cimport SINGLE, cached_bracket
 from moshbrac._api.fortran_arrays cimport stable_allosbrac, stable_osbrac
 from moshbrac._base.checks cimport (
     BAD_CONVENTION, BAD_POINTER, BAD_QUANTA, BAD_RANGE, BAD_TOLERANCE, COMPACT, FORBIDDEN,
@@ -57,7 +57,7 @@ cdef double value_of(Entry entry, double co, double si) noexcept nogil:
     cdef StopCheck stop = stop_on_error()
     cdef int status = check_entry(&entry)
     if status == OK:
-        cached_bracket(&entry, co, si, False, &value, &stop)
+        cached_bracket(&entry, co, si, SINGLE, &value, &stop)
     return 0 if status == FORBIDDEN else value
 
 

@@ -6,19 +6,25 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
-from moshbrac._api.diagnostics import clear_bracket_cache
+from moshbrac._api.diagnostics import bracket_cache_bytes, clear_bracket_cache
 
 import oracle
 from helpers import AXES, EQUAL, QUADRANTS, UNEQUAL, assert_close
 
 
 def assert_columns(nq, L, transform, columns, rows=slice(None)):
-    """Make single calls, because a batch gets whole columns from the rotation."""
+    """Call once per pair of shells, because more calls get whole columns from the rotation."""
     basis = mb.states(nq, L)
     units = np.zeros((len(basis), len(columns)))
     units[columns, range(len(columns))] = 1
-    chosen, sources = basis[rows].tolist(), basis[columns].tolist()
-    found = [[mb.bracket(*row, *column, L, transform) for column in sources] for row in chosen]
+    chosen, sources = basis[rows], basis[columns]
+    found, shells = np.empty((len(chosen), len(sources))), chosen[:, :2] @ [2, 1]
+    for k, column in enumerate(sources.tolist()):
+        for shell in set(shells):
+            clear_bracket_cache()
+            found[shells == shell, k] = [
+                mb.bracket(*row, *column, L, transform) for row in chosen[shells == shell].tolist()
+            ]
     assert_close(found, mb.apply(nq, L, transform, units)[rows], 2e-14)
 
 
@@ -78,3 +84,36 @@ def test_no_bit_depends_on_earlier_calls(nq):
     forwards = [mb.bracket(*call).hex() for call in calls]
     clear_bracket_cache()
     assert [mb.bracket(*call).hex() for call in calls[::-1]] == forwards[::-1]
+
+
+@pytest.mark.parametrize("transform", QUADRANTS, ids=str)
+def test_a_lone_value_has_the_bits_of_its_shells(isa, transform):
+    rng = np.random.default_rng(0)
+    for nq, L in [(25, 1), (30, 0), (30, 11), (41, 30), (62, 9)]:
+        for row, column, other in rng.choice(mb.states(nq, L), (30, 3)).tolist():
+            clear_bracket_cache()
+            lone = mb.bracket(*row, *column, L, transform)
+            clear_bracket_cache()
+            mb.bracket(*other, *column, L, transform)
+            assert mb.bracket(*row, *column, L, transform).hex() == lone.hex()
+
+
+@pytest.mark.parametrize("order", ["down", "across", "shuffled"])
+@pytest.mark.parametrize(("nq", "L"), [(63, 5), (120, 3)])
+def test_a_loop_over_one_state_computes_its_column_once(nq, L, order):
+    basis = mb.states(nq, L)
+    places = np.arange(len(basis))
+    expected = mb.apply(nq, L, UNEQUAL, places == 500)
+    if order == "shuffled":
+        np.random.default_rng(0).shuffle(places)
+    pairs = [(*state, *basis[500]) for state in basis[places].tolist()]
+    pairs = np.roll(pairs, 4 * (order == "across"), axis=1)
+    clear_bracket_cache()
+    batch = mb.bracket(*pairs[:9].T, L, UNEQUAL)
+    clear_bracket_cache()
+    found = [mb.bracket(*pair, L, UNEQUAL) for pair in pairs[:60].tolist()]
+    held = bracket_cache_bytes()
+    found += [mb.bracket(*pair, L, UNEQUAL) for pair in pairs[60:].tolist()]
+    assert_close(found, expected[places], 2e-14)
+    assert bracket_cache_bytes() == held
+    assert np.array_equal(mb.bracket(*pairs[:9].T, L, UNEQUAL), batch)

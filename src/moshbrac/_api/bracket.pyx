@@ -4,18 +4,18 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 from moshbrac._api.broadcasting cimport ENTRY_GROUP, map_entries, read_entry, refuse, with_signs
-from moshbrac._api.column_cache cimport SMALL_QUANTA, cached_bracket, find_cached
+from moshbrac._api.column_cache cimport (
+    BATCH, DENSE_BATCH, SINGLE, SMALL_QUANTA, cached_bracket, find_cached,
+)
 from moshbrac._base.buffers cimport Buffer, address, release, reserve
 from moshbrac._base.checks cimport FORBIDDEN, NO_MEMORY, OK, check_entry, raise_for
 from moshbrac._base.convention_rules cimport own_rule, phase_power, relabel
 from moshbrac._base.states cimport (
-    MAX_QUANTA, Entry, State, dimension, index_of, level_of, m_of, n_of, phase, quanta_of, width_of,
+    MAX_QUANTA, Entry, State, dimension, index_of, phase, quanta_of,
 )
 from moshbrac._base.threads cimport StopCheck, count_work, stop_on_signal
 from moshbrac._base.transform cimport Transform, as_transform
-from moshbrac._engine.layout cimport packed_columns, unmirrored_family
-from moshbrac._engine.rotation cimport Rotation, release_rotation, rotate_columns, set_rotation
-from moshbrac._engine.simd cimport Family
+from moshbrac._engine.rotation cimport Rotation, release_rotation, rotate_column
 
 import numpy as np
 
@@ -72,7 +72,7 @@ cdef int evaluate(void* context, const Entry* entries, int count, double** cells
     cdef const double* places[ENTRY_GROUP]
     cdef uint64_t key
     cdef int i, status
-    find_cached(entries, count, SMALL_QUANTA, batch.co, batch.si, places)
+    find_cached(entries, count, DENSE_BATCH, batch.co, batch.si, places)
     for i in range(count):
         if places[i] != NULL:
             cells[i][0] = places[i][0]
@@ -83,7 +83,8 @@ cdef int evaluate(void* context, const Entry* entries, int count, double** cells
             batch.pending += 1
         elif places[i] == NULL:
             batch.misses += 1
-            status = cached_bracket(&entries[i], batch.co, batch.si, batch.misses > EAGER_AFTER,
+            status = cached_bracket(&entries[i], batch.co, batch.si,
+                                    DENSE_BATCH if batch.misses > EAGER_AFTER else BATCH,
                                     cells[i], &batch.stop)
             if status != OK:
                 failed[0] = i
@@ -110,23 +111,17 @@ cdef int read_rotated(Rotation* rotation, Buffer* memory, const uint64_t* keys,
                       Batch* batch) noexcept nogil:
     # The entries of one column, from all of it.
     cdef Entry entry = unpack(keys[0])
-    cdef State state = entry.column
-    cdef int nq = quanta_of(&state), L = entry.L, level = level_of(nq, L), width = width_of(nq, L)
     cdef Py_ssize_t i
-    cdef double* column = reserve(memory, dimension(nq, L))
+    cdef double* column = reserve(memory, dimension(quanta_of(&entry.column), entry.L))
     if column == NULL:
         return NO_MEMORY
-    cdef Family family = unmirrored_family(packed_columns(column, level, width), level,
-                                           m_of(state.l1, state.l2, L))
-    family.columns.column = 0  # whichever n1 it is, the column lands at the start
-    set_rotation(rotation, nq, L, batch.co, batch.si)
-    cdef int status = rotate_columns(rotation, &family, width, n_of(state.l1, state.l2, L),
-                                     &state.n1, 1, &batch.stop)
+    cdef int status = rotate_column(rotation, &entry.column, entry.L, batch.co, batch.si, column,
+                                    &batch.stop)
     if status != OK:
         return status
     for i in range(count):
         entry = unpack(keys[i])
-        out[places[i]] = column[index_of(&entry.row, L)] + 0.0
+        out[places[i]] = column[index_of(&entry.row, entry.L)]
     return count_work(&batch.stop, 20.0 * count)
 
 
@@ -137,7 +132,7 @@ cdef int read_cached(const uint64_t* keys, const Py_ssize_t* places, Py_ssize_t 
     cdef int status
     for i in range(count):
         entry = unpack(keys[i])
-        status = (cached_bracket(&entry, batch.co, batch.si, False, &out[places[i]], &batch.stop)
+        status = (cached_bracket(&entry, batch.co, batch.si, BATCH, &out[places[i]], &batch.stop)
                   or count_work(&batch.stop, 20))
         if status != OK:
             return status
@@ -213,12 +208,12 @@ cdef object bracket_in(const Rule* rule, tuple arguments, tuple names, double co
             return 0.0
         if status == OK:
             power = phase_power(rule, &entry)
-            find_cached(&entry, 1, MAX_QUANTA, co, si, &place)
+            find_cached(&entry, 1, SINGLE, co, si, &place)
             if place != NULL:  # without giving up the GIL
                 return phase(power) * place[0] + 0.0
             batch.stop = stop_on_signal()
             with nogil:
-                status = cached_bracket(&entry, co, si, False, &value, &batch.stop)
+                status = cached_bracket(&entry, co, si, SINGLE, &value, &batch.stop)
         refuse(&entry, status, names, rule)
         return phase(power) * value + 0.0
 

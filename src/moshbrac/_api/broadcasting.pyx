@@ -1,7 +1,7 @@
 """The nine quantum numbers of a call, as one entry or broadcast like the arguments of a ufunc."""
 
-from cpython.exc cimport PyErr_CheckSignals, PyErr_Clear
-from cpython.long cimport PyLong_CheckExact
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.long cimport PyLong_AsLongAndOverflow, PyLong_CheckExact
 from cpython.object cimport PyObject
 from cpython.tuple cimport PyTuple_GET_ITEM
 
@@ -22,29 +22,19 @@ cdef enum:
 cdef tuple SCALAR_TYPES = (np.generic, int, float, str, type(None))
 
 
-cdef long long_of(object integer) except? -1:
-    # Cython converts inline, which saves a call of PyLong_AsLongAndOverflow per number.
-    return integer
-
-
-# Cast to this, it leaves an OverflowError set for its caller to clear.
-ctypedef long (*Unchecked)(object) noexcept
-
-
 cdef int read_entry(Entry* entry, tuple arguments, tuple names) except -1:
     # Returns whether all nine are scalars, and so fill the entry.
     cdef int* numbers = <int*>entry
-    cdef int i
+    cdef int i, overflow
     cdef long number
     cdef PyObject* item
     for i in range(9):
         item = PyTuple_GET_ITEM(arguments, i)
         if PyLong_CheckExact(<object>item):
-            number = (<Unchecked>long_of)(<object>item)
+            number = PyLong_AsLongAndOverflow(<object>item, &overflow)  # -1 if it is huge
             if 0 <= number <= MAX_QUANTA:
                 numbers[i] = <int>number
                 continue
-            PyErr_Clear()
         if not isinstance(<object>item, SCALAR_TYPES):
             return False
         numbers[i] = quantum_number(<object>item, names[i])

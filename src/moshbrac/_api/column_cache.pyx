@@ -1,14 +1,15 @@
 """Single brackets, from a per-thread cache of columns and of parts of columns.
 
-A value's route depends on its quantum numbers alone, so it never depends on what was asked
-before. The cache needs no lock, and is simply emptied when it is full.
+A value's route depends on its quantum numbers alone, with one exception: above CHEAP_QUANTA, single
+calls take a state that keeps coming back from the rotation. The cache needs no lock, and is simply
+emptied when it is full.
 """
 
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
-from moshbrac._base.buffers cimport release
+from moshbrac._base.buffers cimport Buffer, release, reserve
 from moshbrac._base.checks cimport NO_MEMORY, OK, least_tolerance
 from moshbrac._base.platform cimport (
     Callback, Slot, prefer_huge_pages, slot_get, slot_open, slot_put, slot_take,
@@ -22,18 +23,35 @@ from moshbrac._engine.layout cimport packed_columns, run_of, unmirrored_family
 from moshbrac._engine.recursion cimport (
     Engine, Part, compute_family, packed_part, prepare_engine, release_engine,
 )
+from moshbrac._engine.rotation cimport Rotation, release_rotation, rotate_column
 from moshbrac._engine.shears cimport Shears, shear_to_shells
 from moshbrac._engine.simd cimport SCRATCH, Family
 
 cdef enum:
     BUDGET = 48 << 20  # bytes; the miss that passes it may add one family
     ANGLES = 16
+    CHEAP_QUANTA = 62  # up to which the shears give a whole column as fast as the rotation
+    TALLY_BITS = 10
+    WHOLE_COLUMN = 255  # in a key, in place of the primed shell
+
+
+cdef union Contents:
+    const double** columns  # of a small block; NULL where not computed
+    const double* values    # of a column, or of its pair of shells
+    double lone_value
 
 
 cdef struct Record:
     uint64_t key  # 0 where there is none
-    const double** columns  # of a small block; NULL where not computed
-    const double* values    # or of one column's pair of shells
+    Contents contents
+    Py_ssize_t lone  # the place in its shells of the only value that is kept, or -1
+
+
+# The recent misses of one state, as a row or as a column.
+cdef struct Tally:
+    uint64_t key
+    int misses
+    int partner  # the other state of the last one
 
 
 cdef struct Chunk:
@@ -51,6 +69,9 @@ cdef struct Cache:
     Chunk* chunk
     Engine engine
     Shears shears
+    Rotation rotation
+    Buffer shells
+    Tally tallies[1 << TALLY_BITS]
 
 
 cdef Slot slot
@@ -64,6 +85,7 @@ cdef void empty(Cache* cache) noexcept nogil:
         free(chunk)
     free(cache.records)
     cache.records = NULL
+    memset(cache.tallies, 0, sizeof(cache.tallies))
     cache.angles = cache.capacity = cache.count = cache.bytes = 0
 
 
@@ -71,6 +93,8 @@ cdef void destroy(void* cache) noexcept nogil:
     empty(<Cache*>cache)
     release_engine(&(<Cache*>cache).engine)
     release(&(<Cache*>cache).shears.scratch)
+    release_rotation(&(<Cache*>cache).rotation)
+    release(&(<Cache*>cache).shells)
     free(cache)
 
 
@@ -96,15 +120,21 @@ cdef inline uint64_t key_of(int angle, int nq, int L) noexcept nogil:
     return (angle + 1) << 16 | nq << 8 | L
 
 
+cdef inline uint64_t column_key(int angle, const State* column, int L, int shell) noexcept nogil:
+    cdef uint64_t states = column.n1 << 24 | column.l1 << 16 | column.l2 << 8 | shell
+    return states << 24 | key_of(angle, quanta_of(column), L)
+
+
 cdef inline uint64_t shells_key(int angle, const Entry* entry) noexcept nogil:
-    cdef const State* column = &entry.column
-    cdef uint64_t states = (column.n1 << 24 | column.l1 << 16 | column.l2 << 8
-                            | 2 * entry.row.n1 + entry.row.l1)
-    return states << 24 | key_of(angle, quanta_of(column), entry.L)
+    return column_key(angle, &entry.column, entry.L, 2 * entry.row.n1 + entry.row.l1)
+
+
+cdef inline uint64_t scrambled(uint64_t key) noexcept nogil:
+    return key * 0x9E3779B97F4A7C15ULL
 
 
 cdef inline Record* probe(const Cache* cache, uint64_t key) noexcept nogil:
-    cdef size_t i = <size_t>(key * 0x9E3779B97F4A7C15ULL >> 40) & (cache.capacity - 1)
+    cdef size_t i = <size_t>(scrambled(key) >> 40) & (cache.capacity - 1)
     while cache.records[i].key != key and cache.records[i].key != 0:
         i = (i + 1) & (cache.capacity - 1)
     return &cache.records[i]
@@ -113,9 +143,11 @@ cdef inline Record* probe(const Cache* cache, uint64_t key) noexcept nogil:
 cdef int grow_index(Cache* cache) noexcept nogil:
     cdef Record* old = cache.records
     cdef size_t i, before = cache.capacity, capacity = max(<size_t>64, 4 * before)
-    cdef Record* records = <Record*>calloc(capacity, sizeof(Record))
+    cdef Record* records = <Record*>malloc(capacity * sizeof(Record))
     if records == NULL:
         return NO_MEMORY
+    for i in range(capacity):  # a page from calloc that is read first would fault twice
+        records[i].key = 0
     cache.records, cache.capacity = records, capacity
     cache.bytes += (capacity - before) * sizeof(Record)
     for i in range(before):
@@ -123,6 +155,12 @@ cdef int grow_index(Cache* cache) noexcept nogil:
             probe(cache, old[i].key)[0] = old[i]
     free(old)
     return OK
+
+
+cdef Record* room_for(Cache* cache, uint64_t key) noexcept nogil:
+    if 2 * cache.count >= cache.capacity and grow_index(cache) != OK:
+        return NULL
+    return probe(cache, key)
 
 
 cdef double* take_cells(Cache* cache, Py_ssize_t count) noexcept nogil:
@@ -147,22 +185,23 @@ cdef int keep(Cache* cache, int angle, int nq, int L, Py_ssize_t column,
               const double* values) noexcept nogil:
     # Only the triangle row <= column is kept.
     cdef Py_ssize_t count = column + 1
-    if 2 * cache.count >= cache.capacity and grow_index(cache) != OK:
-        return NO_MEMORY
-    cdef Record* record = probe(cache, key_of(angle, nq, L))
+    cdef Record* record = room_for(cache, key_of(angle, nq, L))
     cdef double* cells
+    if record == NULL:
+        return NO_MEMORY
     if record.key == 0:
         cells = take_cells(cache, dimension(nq, L))
         if cells == NULL:
             return NO_MEMORY
-        record.columns = <const double**>memset(cells, 0, dimension(nq, L) * sizeof(double))
+        memset(cells, 0, dimension(nq, L) * sizeof(double))
+        record.contents.columns = <const double**>cells
         record.key = key_of(angle, nq, L)
         cache.count += 1
-    if record.columns[column] == NULL:
+    if record.contents.columns[column] == NULL:
         cells = take_cells(cache, count)
         if cells == NULL:
             return NO_MEMORY
-        record.columns[column] = <double*>memcpy(cells, values, count * sizeof(double))
+        record.contents.columns[column] = <double*>memcpy(cells, values, count * sizeof(double))
     return OK
 
 
@@ -186,37 +225,114 @@ cdef int keep_family(Cache* cache, const Part* part, int m, int n, StopCheck* st
             or compute_family(&cache.engine, n, &family, keep_level, cache, stop))
 
 
-cdef int keep_shells(Cache* cache, int angle, const Entry* entry) noexcept nogil:
-    cdef int e1p = 2 * entry.row.n1 + entry.row.l1
-    if 2 * cache.count >= cache.capacity and grow_index(cache) != OK:
-        return NO_MEMORY
-    cdef double* cells = take_cells(cache, shells_size(quanta_of(&entry.row), entry.L, e1p))
-    if cells == NULL or shear_to_shells(&cache.shears, &entry.column, entry.L, e1p,
-                                        cache.co[angle], cache.si[angle], cells) != OK:
-        return NO_MEMORY
+cdef inline Py_ssize_t place_in_shells(const Entry* entry) noexcept nogil:
+    return index_in_shells(&entry.row, entry.L, width_of(quanta_of(&entry.row), entry.L))
+
+
+cdef int keep_shells(Cache* cache, int angle, const Entry* entry, bint lone) noexcept nogil:
+    # A state's first miss computes and keeps its value alone: fresh pages for the rest of its
+    # shells would cost as much as cheap shears do.
+    cdef Py_ssize_t size = shells_size(quanta_of(&entry.row), entry.L,
+                                       2 * entry.row.n1 + entry.row.l1)
     cdef uint64_t key = shells_key(angle, entry)
-    probe(cache, key)[0] = Record(key=key, columns=NULL, values=cells)
-    cache.count += 1
+    cdef Record* record = room_for(cache, key)
+    if record == NULL:
+        return NO_MEMORY
+    lone = lone and record.key == 0
+    cdef double* cells = reserve(&cache.shells, size) if lone else take_cells(cache, size)
+    if cells == NULL or shear_to_shells(&cache.shears, entry, lone, cache.co[angle],
+                                        cache.si[angle], cells) != OK:
+        return NO_MEMORY
+    cache.count += record.key == 0
+    record.key, record.contents.values, record.lone = key, cells, -1
+    if lone:
+        record.lone = place_in_shells(entry)
+        record.contents.lone_value = cells[record.lone]
     return OK
 
 
-cdef inline const double* locate(const Cache* cache, int angle, const Entry* entry) noexcept nogil:
+cdef int keep_column(Cache* cache, int angle, const State* state, int L,
+                     StopCheck* stop) noexcept nogil:
+    cdef uint64_t key = column_key(angle, state, L, WHOLE_COLUMN)
+    cdef Record* record = room_for(cache, key)
+    cdef double* cells = take_cells(cache, dimension(quanta_of(state), L))
+    if record == NULL or cells == NULL:
+        return NO_MEMORY
+    cdef int status = rotate_column(&cache.rotation, state, L, cache.co[angle], cache.si[angle],
+                                    cells, stop)
+    if status == OK:
+        record.key, record.contents.values = key, cells
+        cache.count += 1
+    return status
+
+
+cdef inline int rotation_cost(int nq) noexcept nogil:
+    # In calls of the shears.
+    return 30 if nq <= 108 else 12
+
+
+cdef int count_miss(Cache* cache, int angle, const State* state, const State* other,
+                    int L) noexcept nogil:
+    # Returns the state's recent misses. A step to the next of `states` betrays a loop over them,
+    # and counts half a rotation.
+    cdef uint64_t key = column_key(angle, state, L, WHOLE_COLUMN)
+    cdef Tally* tally = &cache.tallies[scrambled(key) >> (64 - TALLY_BITS)]
+    cdef int partner = <int>index_of(other, L)
+    if tally.key != key:
+        tally.key, tally.misses = key, 0
+    elif abs(partner - tally.partner) == 1:
+        tally.misses += rotation_cost(quanta_of(state)) // 2
+    tally.misses, tally.partner = tally.misses + 1, partner
+    return tally.misses
+
+
+cdef int keep_for_single(Cache* cache, int angle, const Entry* entry,
+                         StopCheck* stop) noexcept nogil:
+    cdef int nq = quanta_of(&entry.column), L = entry.L
+    cdef int misses = count_miss(cache, angle, &entry.column, &entry.row, L)
+    if nq <= CHEAP_QUANTA:
+        return keep_shells(cache, angle, entry, misses == 1)
+    # Once the shears have cost as much as a rotation, that at most doubles the time spent.
+    if misses >= rotation_cost(nq):
+        return keep_column(cache, angle, &entry.column, L, stop)
+    if count_miss(cache, angle, &entry.row, &entry.column, L) >= rotation_cost(nq):
+        return keep_column(cache, angle, &entry.row, L, stop)  # Eq. (17)
+    return keep_shells(cache, angle, entry, False)
+
+
+cdef inline const double* in_column(const Cache* cache, int angle, const State* column,
+                                    const State* row, int L) noexcept nogil:
+    cdef const Record* record = probe(cache, column_key(angle, column, L, WHOLE_COLUMN))
+    return record.contents.values + index_of(row, L) if record.key else NULL
+
+
+cdef const double* locate_large(const Cache* cache, int angle, const Entry* entry,
+                                Caller caller) noexcept nogil:
+    cdef const Record* record = probe(cache, shells_key(angle, entry))
+    if record.key and record.lone < 0:
+        return record.contents.values + place_in_shells(entry)
+    if record.key and record.lone == place_in_shells(entry):
+        return &record.contents.lone_value
+    if caller != SINGLE or quanta_of(&entry.column) <= CHEAP_QUANTA:
+        return NULL
+    cdef const double* place = in_column(cache, angle, &entry.column, &entry.row, entry.L)
+    return place if place != NULL else in_column(cache, angle, &entry.row, &entry.column, entry.L)
+
+
+cdef inline const double* locate(const Cache* cache, int angle, const Entry* entry,
+                                 Caller caller) noexcept nogil:
     cdef int nq = quanta_of(&entry.column)
-    cdef const Record* record
     if nq > SMALL_QUANTA:
-        record = probe(cache, shells_key(angle, entry))
-        if record.key == 0:
-            return NULL
-        return record.values + index_in_shells(&entry.row, entry.L, width_of(nq, entry.L))
+        return locate_large(cache, angle, entry, caller)
     cdef Py_ssize_t row = index_of(&entry.row, entry.L), column = index_of(&entry.column, entry.L)
     row, column = min(row, column), max(row, column)
-    record = probe(cache, key_of(angle, nq, entry.L))
-    if record.key == 0 or record.columns[column] == NULL:
+    cdef const Record* record = probe(cache, key_of(angle, nq, entry.L))
+    if record.key == 0 or record.contents.columns[column] == NULL:
         return NULL
-    return record.columns[column] + row
+    return record.contents.columns[column] + row
 
 
-cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint eager,
+cdef int compute(Cache* cache, const Entry* entry, double co, double si, Caller caller,
                  StopCheck* stop) noexcept nogil:
     cdef int nq = quanta_of(&entry.column), L = entry.L, m, n, status = OK
     cdef Part part = packed_part(nq, L, co, si, least_tolerance())
@@ -226,8 +342,10 @@ cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint ea
     cdef int angle = find_angle(cache, co, si)
     cache.co[angle], cache.si[angle], cache.angles = co, si, max(cache.angles, angle + 1)
     if nq > SMALL_QUANTA:
-        return keep_shells(cache, angle, entry) or count_work(stop, 5.0 * dimension(nq, L))
-    if eager:
+        status = (keep_for_single(cache, angle, entry, stop) if caller == SINGLE
+                  else keep_shells(cache, angle, entry, False))
+        return status or count_work(stop, 5.0 * dimension(nq, L))
+    if caller == DENSE_BATCH:
         for m in range(level_of(nq, L) + 1):
             for n in range(part.pitch):
                 status = status or keep_family(cache, &part, m, n, stop)
@@ -237,31 +355,32 @@ cdef int compute(Cache* cache, const Entry* entry, double co, double si, bint ea
     return keep_family(cache, &part, m_of(state.l1, state.l2, L), n_of(state.l1, state.l2, L), stop)
 
 
-cdef void find_cached(const Entry* entries, int count, int most_quanta, double co, double si,
+cdef void find_cached(const Entry* entries, int count, Caller caller, double co, double si,
                       const double** places) noexcept nogil:
-    # Where the cache has each allowed entry up to most_quanta, or NULL. A miss may move them.
+    # Where the cache has each allowed entry, or NULL. A miss may move them.
     cdef const Cache* cache = <Cache*>slot_get(slot)
     cdef bint filled = cache != NULL and cache.records != NULL
     cdef int angle = find_angle(cache, co, si) if filled else 0, i
+    cdef int most_quanta = SMALL_QUANTA if caller == DENSE_BATCH else MAX_QUANTA
     for i in range(count):
         places[i] = NULL
         if filled and quanta_of(&entries[i].column) <= most_quanta:
-            places[i] = locate(cache, angle, &entries[i])
+            places[i] = locate(cache, angle, &entries[i], caller)
 
 
-cdef int cached_bracket(const Entry* entry, double co, double si, bint eager, double* value,
+cdef int cached_bracket(const Entry* entry, double co, double si, Caller caller, double* value,
                         StopCheck* stop) noexcept nogil:
-    # An allowed entry's value. If eager, a small block is computed whole.
+    # An allowed entry's value.
     cdef const double* place
-    find_cached(entry, 1, MAX_QUANTA, co, si, &place)
+    find_cached(entry, 1, caller, co, si, &place)
     if place != NULL:
         value[0] = place[0]
         return OK
     cdef Cache* cache = <Cache*>slot_take(slot, sizeof(Cache), destroy)
     if cache == NULL:
         return NO_MEMORY
-    cdef int status = compute(cache, entry, co, si, eager, stop)
+    cdef int status = compute(cache, entry, co, si, caller, stop)
     if status == OK:
-        value[0] = locate(cache, find_angle(cache, co, si), entry)[0]
+        value[0] = locate(cache, find_angle(cache, co, si), entry, caller)[0]
     slot_put(slot, cache)
     return status

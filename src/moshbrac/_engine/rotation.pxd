@@ -1,4 +1,5 @@
 from moshbrac._base.buffers cimport Buffer
+from moshbrac._base.states cimport State
 from moshbrac._base.threads cimport StopCheck
 from moshbrac._engine.simd cimport Coefficients, Family
 
@@ -23,5 +24,7 @@ cdef void set_rotation(Rotation* rotation, int nq, int L, double co, double si) 
 cdef void release_rotation(Rotation* rotation) noexcept nogil
 cdef int rotate_columns(Rotation* rotation, const Family* family, int pitch, int n, const int* n1s,
                         int count, StopCheck* stop) noexcept nogil
+cdef int rotate_column(Rotation* rotation, const State* state, int L, double co, double si,
+                       double* out, StopCheck* stop) noexcept nogil
 cdef int rotate_vectors(Rotation* rotation, const double* x, double* out, Py_ssize_t stride,
                         int count, StopCheck* stop) noexcept nogil

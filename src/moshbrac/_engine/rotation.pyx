@@ -10,12 +10,12 @@ from libc.string cimport memset
 from moshbrac._base.buffers cimport release, reserve
 from moshbrac._base.checks cimport NO_MEMORY, NOT_FINITE, OK
 from moshbrac._base.states cimport (
-    MAX_LEVELS, MAX_QUANTA, dimension, epsilon_of, l2_of, level_of, nq_at, phase, position,
-    width_of,
+    MAX_LEVELS, MAX_QUANTA, dimension, epsilon_of, l2_of, level_of, m_of, n_of, nq_at, phase,
+    position, quanta_of, width_of,
 )
 from moshbrac._base.threads cimport count_work
 from moshbrac._engine.coefficients cimport build_coefficients
-from moshbrac._engine.layout cimport mirror_pairs, run_of
+from moshbrac._engine.layout cimport mirror_pairs, packed_columns, run_of, unmirrored_family
 from moshbrac._engine.simd cimport MAX_LANES, Term, loops
 
 cdef enum:
@@ -179,6 +179,22 @@ cdef int rotate_columns(Rotation* rotation, const Family* family, int pitch, int
             write_column(rotation, &batch, i, family, pitch, n1s[done + i])
         done += batch.count
     return OK
+
+
+cdef int rotate_column(Rotation* rotation, const State* state, int L, double co, double si,
+                       double* out, StopCheck* stop) noexcept nogil:
+    # One state's column, in the order of its block.
+    cdef int nq = quanta_of(state), level = level_of(nq, L), width = width_of(nq, L)
+    cdef Py_ssize_t i
+    cdef Family family = unmirrored_family(packed_columns(out, level, width), level,
+                                           m_of(state.l1, state.l2, L))
+    family.columns.column = 0  # whichever n1 it is, the column lands at the start
+    set_rotation(rotation, nq, L, co, si)
+    cdef int status = rotate_columns(rotation, &family, width, n_of(state.l1, state.l2, L),
+                                     &state.n1, 1, stop)
+    for i in range(dimension(nq, L)):
+        out[i] += 0.0  # no negative zeros
+    return status
 
 
 cdef int rotate_vectors(Rotation* rotation, const double* x, double* out, Py_ssize_t stride,

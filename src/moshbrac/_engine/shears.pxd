@@ -1,5 +1,5 @@
 from moshbrac._base.buffers cimport Buffer
-from moshbrac._base.states cimport State
+from moshbrac._base.states cimport Entry
 from moshbrac._engine.simd cimport LIMBS, Loops, Powers
 
 
@@ -15,5 +15,5 @@ cdef struct Shears:
     Buffer scratch
 
 
-cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, double co, double si,
+cdef int shear_to_shells(Shears* shears, const Entry* entry, bint lone, double co, double si,
                          double* out) noexcept nogil

@@ -9,7 +9,7 @@ from moshbrac._base.buffers cimport reserve_finite
 from moshbrac._base.checks cimport NO_MEMORY, OK
 from moshbrac._base.packing cimport has_equal_masses
 from moshbrac._base.states cimport (
-    MAX_LEVELS, MAX_QUANTA, epsilon_of, l2_of, n_of, phase, quanta_of, width_of,
+    MAX_LEVELS, MAX_QUANTA, State, epsilon_of, l2_of, n_of, phase, quanta_of, width_of,
 )
 from moshbrac._engine.simd cimport FACTORS, MAX_LANES, ShearJob, loops, most_quanta
 
@@ -65,10 +65,13 @@ cdef int run_shears(Shears* shears, ShearJob* job, double tangent) noexcept nogi
     return OK
 
 
-cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, double co, double si,
+cdef int shear_to_shells(Shears* shears, const Entry* entry, bint lone, double co, double si,
                          double* out) noexcept nogil:
-    # Fills `out`, as `index_in_shells` orders it, for the primed states with 2 n1' + l1' = e1p.
-    cdef int nq = quanta_of(column), eps = epsilon_of(nq, L), width = width_of(nq, L)
+    # Fills `out`, as `index_in_shells` orders it, for the primed states with the row's 2 n1' + l1'.
+    # If lone, only the row's own cell is sure to be filled, with the same bits.
+    cdef const State* column = &entry.column
+    cdef int nq = quanta_of(column), L = entry.L, eps = epsilon_of(nq, L), width = width_of(nq, L)
+    cdef int e1p = 2 * entry.row.n1 + entry.row.l1
     cdef int target = e1p, power = 0, l1, l2, n, n1, n2, limb
     cdef State source = column[0]
     # The symmetries bring |phi| down to pi / 4, and make oscillator 1 the one with fewer quanta.
@@ -82,6 +85,7 @@ cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, do
     cdef ShearJob job
     job.nq, job.L, job.eps, job.target = nq, L, eps, target
     job.e1, job.l1, job.n = 2 * source.n1 + source.l1, source.l1, n_of(source.l1, source.l2, L)
+    job.last_n1 = (entry.row.n2 if exchanged else entry.row.n1) if lone else target // 2
     if run_shears(shears, &job, copysign(1, si * co) if has_equal_masses(co, si) else si / co):
         return NO_MEMORY
 
@@ -90,7 +94,7 @@ cdef int shear_to_shells(Shears* shears, const State* column, int L, int e1p, do
     cdef double scale = scale_of(source.n1, source.l1, source.n2, source.l2, L), value
     cdef bint reverse = exchanged != (2 * e1p > nq)
     cdef const double* row
-    for n1 in range(target // 2 + 1):
+    for n1 in range(job.last_n1 if lone else 0, job.last_n1 + 1):
         l1 = target - 2 * n1
         row = job.raised + job.limbs * job.pitch * l1
         for n in range(max(0, (l1 + L - eps - nq + target) // 2), min(l1, L) - eps + 1):

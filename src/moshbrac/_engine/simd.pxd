@@ -45,7 +45,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         double** secants
 
     ctypedef struct ShearJob "mb_shears":
-        int nq, L, eps, e1, l1, n, target, limbs
+        int nq, L, eps, e1, l1, n, target, last_n1, limbs
         Py_ssize_t pitch
         const Powers* powers
         double* factors

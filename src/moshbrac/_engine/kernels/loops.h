@@ -79,6 +79,7 @@ typedef struct {
     int nq, L, eps;
     int e1, l1, n;       /* the unprimed state; e = 2n + l */
     int target;          /* e1' */
+    int last_n1;         /* the rows of larger n1' are left out */
     int limbs;           /* 2 to MB_LIMBS */
     ptrdiff_t pitch;     /* whole vectors, with a cell beyond the last N */
     const mb_powers *powers;

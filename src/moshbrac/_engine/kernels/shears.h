@@ -214,7 +214,7 @@ INLINE void raise_to_target(const mb_shears *job, int limbs)
     double weights[MB_LIMBS * MB_POWER_CELLS];
     weigh_shells(job, weights, limbs);
     for (int e = 0; e <= job->target; e++) {
-        const span rows = shell_span(job, e, 0, e);
+        const span rows = shell_span(job, e, e - 2 * job->last_n1, e); /* U never lowers n1 */
         const span added = e <= job->e1 ? lowered_span(job, e) : none;
         for (int l1 = rows.low; l1 <= rows.high; l1 += 2) {
             row_step step = {job->nq - e, l1, 0, NULL, NULL, NULL, weights + e, NULL};
