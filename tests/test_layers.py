@@ -7,7 +7,7 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "src" / "moshbrac"
 # Lowest first; "" is the top of the package.
-LAYERS = ["_base", "_engine", "_api", "_storage", "", "twobody", "threebody", "_cli"]
+LAYERS = ["_base", "_engine", "_api", "_storage", "", "_nuclear", "twobody", "threebody", "_cli"]
 IMPORT = re.compile(
     r"^ *(?:from (moshbrac\S*) c?import (\([^)]*\)|[^#\n]*)|c?import (moshbrac\S*))", re.M
 )
@@ -50,10 +50,33 @@ def test_folders_use_only_those_below():
 
 def test_applications_use_the_public_api():
     for module, used in imports().items():
-        if layer_of(module) in ("twobody", "threebody"):
+        if layer_of(module) in ("_nuclear", "twobody", "threebody"):
             assert not {layer_of(other) for other in used} & {"_engine", "_api", "_storage"}, module
 
 
+def test_threebody_imports_nothing_private_from_twobody():
+    used = {
+        other for m, others in imports().items() if layer_of(m) == "threebody" for other in others
+    }
+    assert {other for other in used if layer_of(other) == "twobody"} == {"moshbrac.twobody"}
+
+
+def test_no_module_imports_a_package_that_holds_it():
+    for path in PACKAGE.rglob("*.py*"):
+        if path.suffix != ".pyc" and path.name != "__init__.py":
+            for origin, _, whole in IMPORT.findall(path.read_text("utf-8")):
+                holder = origin or whole
+                exports = PACKAGE.parent / holder.replace(".", "/") / "__init__.py"
+                if name_of(path).startswith(f"{holder}.") and "import" in exports.read_text(
+                    "utf-8"
+                ):
+                    # The layers above the top may use the public API.
+                    assert holder == "moshbrac", path
+                    assert LAYERS.index(layer_of(name_of(path))) > LAYERS.index(""), path
+
+
 def test_folders_stay_small():
-    for folder in [PACKAGE, *PACKAGE.glob("*/")]:
-        assert not folder.is_dir() or len(list(folder.iterdir())) <= 32, folder
+    for folder in [PACKAGE, *PACKAGE.rglob("*/")]:
+        assert (
+            not folder.is_dir() or folder.name == "__pycache__" or len(list(folder.iterdir())) <= 32
+        ), folder

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
+from moshbrac import twobody as tb
 
 import public_api
 from helpers import DATA, assert_close, grid, optional
@@ -85,3 +86,9 @@ def test_names_and_signatures(release, name):
 def test_command_line_options(release):
     for command, before in json.loads((release / "api.json").read_text())["commands"].items():
         assert set(before) <= set(public_api.options(command))
+
+
+def test_what_release_0_2_0_pickled_by_reference():
+    wave = b"cmoshbrac.twobody._waves\nWave\n(I0\nI2\nI1\nI1\nI0\nI0\ntR."
+    assert pickle.loads(wave) == tb.Wave(0, 2, 1, 1, 0, 0)
+    assert pickle.loads(b"cmoshbrac.twobody._interactions\nminnesota\n.") is tb.minnesota

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from moshbrac import _build
 from moshbrac._base.environment import default_threads
+from moshbrac._build import COMPILER, CYTHON, VERSION
 from moshbrac._engine import simd
 
 
@@ -40,8 +40,8 @@ def show_config() -> None:
     The environment variable ``MOSHBRAC_SIMD``, read at import, selects another of the available
     instruction sets.
     """
-    print(f"moshbrac:         {_build.VERSION}")
-    print(f"built with:       {_build.COMPILER}, Cython {_build.CYTHON}")
+    print(f"moshbrac:         {VERSION}")
+    print(f"built with:       {COMPILER}, Cython {CYTHON}")
     print(f"running on:       Python {platform.python_version()}, NumPy {np.__version__}")
     print(f"platform:         {platform.system()} {platform.machine()}")
     print(f"instruction set:  {simd.active()} (available: {', '.join(simd.available())})")

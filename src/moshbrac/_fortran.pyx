@@ -12,7 +12,7 @@ from moshbrac._base.threads cimport StopCheck, stop_on_signal, workers_for
 
 from collections import namedtuple
 
-from moshbrac import _core
+import moshbrac._core as core
 from moshbrac._api import fortran_arrays
 from moshbrac._base.checks import choice, output
 from moshbrac._base.memory import allocate
@@ -24,9 +24,9 @@ CacheInfo = namedtuple("CacheInfo", ["hits", "misses"], module=__name__)
 cdef int is_paper(method, int nqmax, double co, double si) except -1:
     if method is STABLE or choice(method, "method", (STABLE, "paper")) == STABLE:
         return False
-    if nqmax > _core.NQMAX_LIMIT:
+    if nqmax > core.NQMAX_LIMIT:
         raise ValueError(
-            f"nqmax must be at most {_core.NQMAX_LIMIT} with method='paper', whose factorials "
+            f"nqmax must be at most {core.NQMAX_LIMIT} with method='paper', whose factorials "
             f"overflow beyond, but is {nqmax}; method='stable' has no such limit"
         )
     if co == 0 or si == 0:
@@ -87,7 +87,7 @@ def osbrac(n, m, l, nqmax, co, si, firstcall=True, *, out=None, method="stable")
     else:
         brac = output(out, shape)
     if paper:
-        _core.osbrac(N, M, L, quanta, cos, sin, rebuild, brac)
+        core.osbrac(N, M, L, quanta, cos, sin, rebuild, brac)
         return brac
     cdef double* cells = address(brac)
     cdef StopCheck stop = stop_on_signal()
@@ -136,7 +136,7 @@ def allosbrac(nqmax, lmin, lmax, co, si, *, out=None, method="stable"):
     else:
         brac = output(out, shape)
     if paper:
-        _core.allosbrac(quanta, first, last, cos, sin, brac)
+        core.allosbrac(quanta, first, last, cos, sin, brac)
         return brac
     for L in range(first, last + 1):
         work += part_size(quanta, L)
@@ -157,4 +157,4 @@ def osbrac_cache_info():
     CacheInfo
         A named tuple of ``hits`` and ``misses``, over both methods.
     """
-    return CacheInfo(*map(sum, zip(_core.cache_counts(), fortran_arrays.cache_counts())))
+    return CacheInfo(*map(sum, zip(core.cache_counts(), fortran_arrays.cache_counts())))

@@ -44,6 +44,7 @@ subdir('_cli')
 subdir('_pyinstaller')
 subdir('conventions')
 subdir('numba_api')
+subdir('_nuclear')
 subdir('twobody')
 subdir('threebody')
 

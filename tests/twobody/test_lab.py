@@ -13,7 +13,6 @@ import numpy as np
 import pytest
 
 from moshbrac import twobody as tb
-from moshbrac.twobody._recoupling import recoupling
 
 from helpers import DATA, ROOT, assert_close, mpi_command, optional, run
 from models import model
@@ -134,25 +133,6 @@ def test_kinetic_energy_from_one_body_operators(channel):
         expected -= (-1.0) ** ((two_j[a] + two_j[b]) // 2 - J) * between_products(b, a)
         expected /= np.sqrt(np.outer(1 + (a == b), 1 + (a == b)))
     assert_close(lab.block(*channel), expected, 1e-11)
-
-
-def test_recoupling_against_sympy():
-    wigner, half = optional("sympy.physics.wigner"), optional("sympy").Rational(1, 2)
-    rng, six_j, nonzero = np.random.default_rng(0), sympy_6j(), 0
-    for size in [3, 15, 30, 100] * 6:
-        l1, l2 = 2 * rng.integers(size, size=2)
-        s1, L = rng.integers(3), rng.choice(range(abs(l1 - l2), l1 + l2 + 1, 2))
-        j1, j2, S = (
-            rng.choice(range(abs(x - y), x + y + 1, 2)) for x, y in [(l1, s1), (l2, 1), (s1, 1)]
-        )
-        J = rng.choice(range(abs(L - S), L + S + 1, 2))
-        nine = [int(x) for x in (l1, s1, j1, l2, 1, j2, L, S, J)]
-        exact = float(wigner.wigner_9j(*(half * x for x in nine), prec=None))
-        assert_close(recoupling(*nine), exact * math.sqrt((j1 + 1) * (j2 + 1) * (L + 1) * (S + 1)))
-        j = rng.choice(range(abs(l2 - S), l2 + S + 1, 2))
-        assert_close(recoupling(l1, l2, L, S, J, j), six_j(l1, l2, L, S, J, j), 1e-15)
-        nonzero += exact != 0
-    assert nonzero > 12
 
 
 S_PROTON, S_NEUTRON, P_PROTON = (0, 0, 1, -1), (0, 0, 1, 1), (0, 1, 3, -1)

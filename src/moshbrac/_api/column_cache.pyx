@@ -6,7 +6,7 @@ emptied when it is full.
 """
 
 from libc.stdint cimport uint64_t
-from libc.stdlib cimport calloc, free, malloc
+from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from moshbrac._base.buffers cimport Buffer, release, reserve

@@ -8,8 +8,8 @@ from moshbrac._base.files import as_path, require_new
 from moshbrac._base.memory import format_bytes
 from moshbrac._cli.interaction import interaction_of
 from moshbrac._cli.output import field, shows_progress
-from moshbrac.twobody._orbits import checked_space
-from moshbrac.twobody._write import format_of
+from moshbrac._nuclear.orbits import checked_space
+from moshbrac.twobody._lab.write import format_of
 
 
 def run(args: Namespace) -> int:

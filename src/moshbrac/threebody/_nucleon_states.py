@@ -13,10 +13,10 @@ import numpy as np
 import moshbrac as mb
 from moshbrac._base.indexing import block_dim
 from moshbrac._base.memory import Array
+from moshbrac._nuclear.recoupling import recoupling
 from moshbrac.threebody._shell import Integers, Sector, Shell
 from moshbrac.threebody._spatial import basis_size, packed_bases
 from moshbrac.threebody._symmetry import SYMMETRIES, irreducible_basis, multiplicity
-from moshbrac.twobody._recoupling import recoupling
 
 _CONJUGATE = {"symmetric": "antisymmetric", "antisymmetric": "symmetric", "mixed": "mixed"}
 

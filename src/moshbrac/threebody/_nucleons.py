@@ -6,12 +6,12 @@ from moshbrac._base.checks import quantum_number, whole_number
 from moshbrac._base.memory import Array, require
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.types import Flag, Whole
+from moshbrac._nuclear.oscillator import kinetic_matrix
+from moshbrac._nuclear.waves import Wave, put_in_slots, waves
 from moshbrac.threebody._hamiltonian import Hamiltonian, Term, require_dense
 from moshbrac.threebody._nucleon_states import channel_of, nucleon_shell, shell_bytes, shell_size
 from moshbrac.threebody._shell import Integers
 from moshbrac.twobody import Relative
-from moshbrac.twobody._oscillator import kinetic_matrix
-from moshbrac.twobody._waves import Wave, put_in_slots, waves
 
 
 def _checked_momenta(two_J: object, two_T: object) -> tuple[int, int]:

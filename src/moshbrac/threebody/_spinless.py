@@ -18,13 +18,13 @@ from moshbrac._base.indexing import block_dim
 from moshbrac._base.memory import Array, require
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.types import Flag, Real, Whole
+from moshbrac._nuclear.oscillator import kinetic_matrix
+from moshbrac._nuclear.radial_mesh import RadialMesh
 from moshbrac.threebody._hamiltonian import Hamiltonian, Term, require_dense
 from moshbrac.threebody._shell import Shell, whole_sector
 from moshbrac.threebody._spatial import basis_size, packed_bases
 from moshbrac.threebody._symmetry import SYMMETRIES
 from moshbrac.twobody import HBAR2_M
-from moshbrac.twobody._local import RadialMesh
-from moshbrac.twobody._oscillator import kinetic_matrix
 
 Potential = Callable[[Array], ArrayLike]
 _PAIRS = ((0, 1), (0, 2), (1, 2))

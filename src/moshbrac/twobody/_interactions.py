@@ -7,9 +7,9 @@ import numpy as np
 from moshbrac._base.checks import positive_number, quantum_number
 from moshbrac._base.memory import Array
 from moshbrac._base.types import Real, Whole
-from moshbrac.twobody._oscillator import E_SQUARED, HBAR2_M, kinetic_matrix
-from moshbrac.twobody._relative import Relative
-from moshbrac.twobody._waves import Wave
+from moshbrac._nuclear.oscillator import E_SQUARED, HBAR2_M, kinetic_matrix
+from moshbrac._nuclear.waves import Wave
+from moshbrac.twobody._relative.relative import Relative
 
 
 def minnesota(

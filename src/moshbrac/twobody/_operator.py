@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moshbrac._base.memory import Array
-from moshbrac.twobody._waves import Key, Matrices, radial_size
+from moshbrac._nuclear.waves import Key, Matrices, radial_size
 
 
 class Operator(NamedTuple):

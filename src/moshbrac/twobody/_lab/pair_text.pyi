@@ -4,7 +4,6 @@ from numpy.typing import NDArray
 
 from moshbrac._base.memory import Array
 
-VALUE_BYTES: int
 SNT_LINE_BYTES: int
 
 def me2j_text(

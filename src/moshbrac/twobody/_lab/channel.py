@@ -5,52 +5,22 @@ is the relative operator. pp, nn and half of pn share the U of isospin 1. Pairs 
 pn too, which takes an eighth of the arithmetic per isospin.
 """
 
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-import moshbrac.twobody._loops as loops
+import moshbrac.twobody._lab.pair_loops as loops
 from moshbrac._base.indexing import block_dim
 from moshbrac._base.memory import Array, allocate, product_slices, require, slices
+from moshbrac._nuclear.orbits import Indices
+from moshbrac._nuclear.pair_states import Shell, shell_of
+from moshbrac._nuclear.waves import put_in_slots
+from moshbrac.twobody._lab.pairs import Space
 from moshbrac.twobody._operator import Operator
-from moshbrac.twobody._orbits import Indices, Space
-from moshbrac.twobody._waves import put_in_slots
 
 _ADVICE = "lower emax or e2max, or ask for single elements"
-
-
-@lru_cache(64)
-def _all_states(nq: int, t: int, jmax: int) -> NDArray[np.intc]:
-    """List N, Lambda, n, l, s, j by the centre of mass's quanta, then Lambda, s, j and l."""
-    rows = [
-        ((cm - Lambda) // 2, Lambda, (nq - cm - l) // 2, l, s, j)
-        for cm in range(nq + 1)
-        for Lambda in range(cm % 2, cm + 1, 2)
-        for s in [(nq - cm + t + 1) % 2]
-        for j in range(min(jmax, nq - cm + s) + 1)
-        for l in range(abs(j - s), min(j + s, nq - cm) + 1)
-        if (nq - cm - l) % 2 == 0
-    ]
-    return np.array(rows, np.intc).reshape(-1, 6)
-
-
-class Shell(NamedTuple):
-    """U for the pairs of one number of quanta."""
-
-    states: NDArray[np.intc]
-    amplitudes: Array  # [state, pair]
-
-
-def shell_of(pairs: NDArray[np.intc], J: int, t: int, jmax: int) -> Shell:
-    """Expand product states, given as (pair, particle, n l 2j), in the states of isospin t."""
-    nq = int((pairs[0, :, :2] @ [2, 1]).sum())
-    states = _all_states(nq, t, jmax)
-    states = states[(abs(states[:, 1] - states[:, 5]) <= J) & (states[:, 1] + states[:, 5] >= J)]
-    amplitudes = np.zeros((len(states), len(pairs)))
-    loops.amplitudes(np.ascontiguousarray(pairs), states, nq, J, amplitudes)
-    return Shell(states, amplitudes)
 
 
 def exchange_sign(two_ja: Any, two_jb: Any, J: int, t: int) -> Any:

@@ -4,7 +4,6 @@ from numpy.typing import NDArray
 
 from moshbrac._base.memory import Array
 
-def amplitudes(pairs: NDArray[Any], states: NDArray[Any], nq: int, J: int, out: Array) -> None: ...
 def interact(
     matrices: Array,
     states: NDArray[Any],

@@ -1,15 +1,12 @@
-"""Single-particle orbits, and the pairs of them in each channel."""
+"""Proton and neutron orbits, and the pairs of them in each channel."""
 
-from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from moshbrac._base.checks import quantum_number, whole_number
-
-Indices = NDArray[np.intp]
+from moshbrac._base.checks import whole_number
+from moshbrac._nuclear.orbits import Indices, checked_level, levels_to, orbit_numbers
 
 
 class Orbit(NamedTuple):
@@ -33,29 +30,10 @@ class Orbit(NamedTuple):
 
 def checked_orbit(value: Any, name: str, emax: int) -> Orbit:
     """Return a user's orbit, if it is in the model space."""
-    numbers = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
-    if len(numbers) != 4:
-        raise ValueError(f"{name} must be an orbit (n, l, 2j, 2tz), not {value!r}")
-    n, l = quantum_number(numbers[0], f"n of {name}"), quantum_number(numbers[1], f"l of {name}")
-    two_j, two_tz = (
-        whole_number(numbers[2], f"2j of {name}"),
-        whole_number(numbers[3], f"2tz of {name}"),
-    )
-    if two_j < 1 or abs(two_j - 2 * l) != 1:
-        raise ValueError(
-            f"2j of {name} must be 2l + 1 or, if l > 0, 2l - 1, but is {two_j} for l = {l}"
-        )
-    if abs(two_tz) != 1:
+    *level, charge = orbit_numbers(value, name, ("n", "l", "2j", "2tz"))
+    if abs(two_tz := whole_number(charge, f"2tz of {name}")) != 1:
         raise ValueError(f"2tz of {name} must be -1 (proton) or +1 (neutron), not {two_tz}")
-    if 2 * n + l > emax:
-        raise ValueError(f"{name} has 2n + l = {2 * n + l}, which exceeds emax = {emax}")
-    return Orbit(n, l, two_j, two_tz)
-
-
-def checked_space(emax: object, e2max: object) -> tuple[int, int]:
-    """Return emax and e2max, which is at most and by default twice that."""
-    one = quantum_number(emax, "emax")
-    return one, 2 * one if e2max is None else min(2 * one, quantum_number(e2max, "e2max"))
+    return Orbit(*checked_level(level, name, emax), two_tz)
 
 
 def pair_charge(tz: object) -> int:
@@ -70,14 +48,7 @@ class Space:
 
     def __init__(self, emax: int, e2max: int) -> None:
         self.emax, self.e2max = emax, e2max
-        levels = [
-            ((e - l) // 2, l, two_j)
-            for e in range(emax + 1)
-            for l in range(e % 2, e + 1, 2)
-            for two_j in (2 * l - 1, 2 * l + 1)
-            if two_j > 0
-        ]
-        self.levels = np.array(levels, np.intc)
+        self.levels = levels_to(emax)
         self.quanta = self.levels[:, :2] @ [2, 1]
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moshbrac._base.memory import Array
-from moshbrac.twobody._waves import Wave, is_wave, waves
+from moshbrac._nuclear.waves import Wave, is_wave, waves
 
 
 class MomentumFile(NamedTuple):

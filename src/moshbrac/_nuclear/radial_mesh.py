@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from moshbrac._base.arrays import number_array
 from moshbrac._base.memory import Array, slices
-from moshbrac.twobody._oscillator import extent, radial_functions
-from moshbrac.twobody._waves import radial_size
+from moshbrac._nuclear.oscillator import extent, radial_functions
+from moshbrac._nuclear.waves import radial_size
 
 _ORDER = 24
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from moshbrac._base.memory import Array
-from moshbrac.twobody._waves import radial_size
+from moshbrac._nuclear.waves import radial_size
 
 # CODATA 2018, in MeV and fm.
 _HBAR_C, _PROTON, _NEUTRON, _ALPHA = 197.3269804, 938.27208816, 939.56542052, 1 / 137.035999084

@@ -10,14 +10,15 @@ from moshbrac._base.checks import positive_number, quantum_number, real_number, 
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
 from moshbrac._base.types import AnyPath, Real, Whole
-from moshbrac.twobody._lab import Lab
-from moshbrac.twobody._local import RadialMesh
-from moshbrac.twobody._momentum import checked_mesh, project
+from moshbrac._nuclear.orbits import checked_space
+from moshbrac._nuclear.oscillator import HBAR2_M
+from moshbrac._nuclear.radial_mesh import RadialMesh
+from moshbrac._nuclear.waves import Wave, finite_matrix, is_wave, radial_size, symmetric_matrices
+from moshbrac.twobody._lab.lab import Lab
+from moshbrac.twobody._lab.pairs import pair_charge
 from moshbrac.twobody._operator import Operator
-from moshbrac.twobody._orbits import checked_space, pair_charge
-from moshbrac.twobody._oscillator import HBAR2_M
-from moshbrac.twobody._read import read_file
-from moshbrac.twobody._waves import Wave, finite_matrix, is_wave, radial_size, symmetric_matrices
+from moshbrac.twobody._relative.momentum import checked_mesh, project
+from moshbrac.twobody._relative.read import read_file
 
 
 def _blank(f: object, hw: object, nmax: object, jmax: object, hbar2_m: object) -> Operator:
@@ -344,6 +345,3 @@ class Relative:
 
     def __repr__(self) -> str:
         return f"<Relative: {self._operator}>"
-
-
-Relative.__module__ = "moshbrac.twobody"  # which pickles name

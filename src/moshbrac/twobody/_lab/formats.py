@@ -9,13 +9,13 @@ import numpy as np
 
 from moshbrac._base.memory import Array, allocate
 from moshbrac._base.progress import Advance
-from moshbrac.twobody._channel import Channels
-from moshbrac.twobody._loops import pack_triangle
-from moshbrac.twobody._orbits import Indices
-from moshbrac.twobody._text import SNT_LINE_BYTES, VALUE_BYTES, me2j_text, snt_text
+from moshbrac._nuclear.number_text import VALUE_BYTES
+from moshbrac._nuclear.orbits import Indices
+from moshbrac._nuclear.pieces import PIECE_BYTES, Piece, title_line
+from moshbrac.twobody._lab.channel import Channels
+from moshbrac.twobody._lab.pair_loops import pack_triangle
+from moshbrac.twobody._lab.pair_text import SNT_LINE_BYTES, me2j_text, snt_text
 
-Piece = Callable[[], bytes]
-_PIECE_BYTES = 1 << 22
 _ME2J_ORDER = [(0, 0), (1, 1), (1, 0), (1, -1)]  # isospin and tz
 
 
@@ -29,15 +29,13 @@ class Plan(NamedTuple):
 
 
 def _title(channels: Channels) -> str:
-    """One line of ASCII. imsrg++ reads at most 495 characters of it."""
     space = channels.space
-    title = f"moshbrac: emax = {space.emax}, e2max = {space.e2max}; {channels.operator}"
-    return "".join(c if " " <= c <= "~" else "?" for c in title)[:450]
+    return title_line(f"emax = {space.emax}, e2max = {space.e2max}; {channels.operator}")
 
 
 def _row_ranges(counts: Indices, bytes_each: int) -> Iterator[tuple[int, int]]:
     """Split rows with these numbers of elements into pieces."""
-    pieces = counts.cumsum() // (_PIECE_BYTES // bytes_each)
+    pieces = counts.cumsum() // (PIECE_BYTES // bytes_each)
     return pairwise([0, *(np.flatnonzero(np.diff(pieces)) + 1).tolist(), len(counts)])
 
 

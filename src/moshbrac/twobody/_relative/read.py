@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from moshbrac._base.memory import require
-from moshbrac.twobody._momentum import checked_mesh, project
-from moshbrac.twobody._read_notre_dame import decoded, is_notre_dame, parse_notre_dame
-from moshbrac.twobody._read_nuhamil import is_nuhamil, parse_nuhamil
-from moshbrac.twobody._waves import Matrices
+from moshbrac._nuclear.waves import Matrices
+from moshbrac.twobody._relative.momentum import checked_mesh, project
+from moshbrac.twobody._relative.notre_dame import decoded, is_notre_dame, parse_notre_dame
+from moshbrac.twobody._relative.nuhamil import is_nuhamil, parse_nuhamil
 
 _HEAD = 1 << 16
 _FILE_ASYMMETRY = 1e-5  # a file's matrices may come from a numerical integration

@@ -9,8 +9,8 @@ from numpy.polynomial.legendre import leggauss
 
 from moshbrac._base.arrays import number_array
 from moshbrac._base.memory import Array
-from moshbrac.twobody._oscillator import extent, radial_functions
-from moshbrac.twobody._waves import Matrices, Wave, finite_matrix, symmetric_matrices
+from moshbrac._nuclear.oscillator import extent, radial_functions
+from moshbrac._nuclear.waves import Matrices, Wave, finite_matrix, symmetric_matrices
 
 _OVERLAP_ERROR = 7e-5  # a nuclear force then comes out right to about 1e-5 MeV
 _ROUGHNESS = 0.02

@@ -1,79 +1,13 @@
 """The numbers of .me2j and .snt files as text, without the GIL. Nothing is checked."""
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.math cimport fabs, floor, log10, pow
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from moshbrac._base.buffers cimport address
 from moshbrac._base.states cimport MAX_QUANTA
+from moshbrac._nuclear.number_text cimport LABEL, PER_LINE, WIDTH, finished, put_label, put_value
 
-cdef enum:
-    WIDTH = 16  # of a value
-    LABEL = 5   # of an index
-    PER_LINE = 10
-
-VALUE_BYTES = WIDTH
 SNT_LINE_BYTES = 5 * LABEL + WIDTH + 1
-cdef char four_digits[10000][4]
-
-
-cdef void fill_digits() noexcept nogil:
-    cdef int number, place, rest
-    for number in range(10000):
-        rest = number
-        for place in range(4):
-            four_digits[number][3 - place] = c"0" + rest % 10
-            rest //= 10
-
-
-fill_digits()
-
-
-cdef inline char* put_digits(char* end, unsigned number) noexcept nogil:
-    # Backwards from `end`; returns the first.
-    while True:
-        end -= 1
-        end[0] = c"0" + number % 10
-        number //= 10
-        if number == 0:
-            return end
-
-
-cdef inline void put_label(char* out, int number) noexcept nogil:
-    memset(out, c" ", LABEL)
-    put_digits(out + LABEL, number)
-
-
-cdef inline bint put_value(char* out, double x) noexcept nogil:
-    # Fortran's F16.8, or an exponent where that would leave no blank. False for NaN or 1e99.
-    cdef unsigned long long units
-    cdef unsigned fraction
-    cdef int exponent
-    cdef char* start
-    memset(out, c" ", WIDTH)
-    if fabs(x) < 99999:
-        units = <unsigned long long><long long>(fabs(x) * 1e8 + 0.5)
-        fraction = units % 100000000U
-        memcpy(out + 8, four_digits[fraction // 10000U], 4)
-        memcpy(out + 12, four_digits[fraction % 10000U], 4)
-        out[7] = c"."
-        start = put_digits(out + 7, <unsigned>(units // 100000000U))
-    elif fabs(x) < 1e99:
-        exponent = <int>floor(log10(fabs(x))) - 7
-        units = <unsigned long long>(fabs(x) / pow(10, exponent) + 0.5)
-        start = put_digits(out + WIDTH, abs(exponent)) - 3
-        start[0], start[1], start[2] = c".", c"E", c"-" if exponent < 0 else c"+"
-        start = put_digits(start, <unsigned>units)
-    else:
-        return False
-    (start - 1)[0] = c"-" if x < 0 and units else c" "
-    return True
-
-
-cdef object finished(text, bint finite):
-    if not finite:
-        raise ValueError("the matrix elements overflow")
-    return text
 
 
 def me2j_text(values, pairs, starts, Py_ssize_t first, Py_ssize_t end, long long before,

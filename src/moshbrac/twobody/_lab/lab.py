@@ -11,10 +11,12 @@ from moshbrac._base.environment import default_threads
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
 from moshbrac._base.types import AnyPath, Flag, Whole
-from moshbrac.twobody._channel import Channels, exchange_sign, shell_of
+from moshbrac._nuclear.orbits import odd_of
+from moshbrac._nuclear.pair_states import shell_of
+from moshbrac.twobody._lab.channel import Channels, exchange_sign
+from moshbrac.twobody._lab.pairs import Orbit, Space, checked_orbit, pair_charge
+from moshbrac.twobody._lab.write import write_file
 from moshbrac.twobody._operator import Operator
-from moshbrac.twobody._orbits import Orbit, Space, checked_orbit, pair_charge
-from moshbrac.twobody._write import write_file
 
 
 def _checked_J(value: object) -> int:
@@ -25,9 +27,7 @@ def _checked_J(value: object) -> int:
 
 def _checked_channel(J: object, parity: object, tz: object) -> tuple[int, int, int]:
     """Return J, 0 or 1 for the parity, and tz."""
-    if (sign := whole_number(parity, "parity")) not in (1, -1):
-        raise ValueError(f"parity must be +1 or -1, not {sign}")
-    return _checked_J(J), int(sign < 0), pair_charge(tz)
+    return _checked_J(J), odd_of(parity), pair_charge(tz)
 
 
 class Lab:
@@ -203,7 +203,3 @@ class Lab:
 
     def __repr__(self) -> str:
         return f"<Lab: emax = {self.emax}, e2max = {self.e2max}; {self._channels.operator}>"
-
-
-# Pickles name the public module.
-Lab.__module__ = Orbit.__module__ = "moshbrac.twobody"

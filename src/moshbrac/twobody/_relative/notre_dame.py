@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moshbrac._base.indexing import LIMIT
-from moshbrac.twobody._waves import Matrices, is_wave, radial_size, waves
+from moshbrac._nuclear.waves import Matrices, is_wave, radial_size, waves
 
 _State = tuple[int, ...]  # N, L, S, J, T
 _Values = dict[tuple[int, _State, _State], float]  # by isospin rank, bra and ket

@@ -1,0 +1,1 @@
+"""What the two- and three-body applications share."""

@@ -1,0 +1,21 @@
+declarations += files('number_text.pxd', 'pair_amplitudes.pxd', 'recoupling.pxd')
+translated += {'_nuclear': custom_target(
+  input: ['number_text.pyx', 'pair_amplitudes.pyx', 'recoupling.pyx'],
+  output: ['number_text.c', 'pair_amplitudes.c', 'recoupling.c'],
+  command: cythonize,
+  depend_files: declarations,
+)}
+
+py.install_sources(
+  '__init__.py',
+  'number_text.pyi',
+  'orbits.py',
+  'oscillator.py',
+  'pair_amplitudes.pyi',
+  'pair_states.py',
+  'pieces.py',
+  'radial_mesh.py',
+  'recoupling.pyi',
+  'waves.py',
+  subdir: 'moshbrac/_nuclear',
+)

@@ -1,0 +1,3 @@
+# |N Lambda, (n l s) j>
+cdef struct Moving:
+    int N, Lambda, n, l, s, j

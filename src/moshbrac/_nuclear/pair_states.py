@@ -1,0 +1,42 @@
+"""Two nucleons in orbits, expanded in the states of their centre of mass and relative motion."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moshbrac._base.memory import Array
+from moshbrac._nuclear.pair_amplitudes import add_amplitudes
+
+
+@lru_cache(64)
+def _all_states(nq: int, t: int, jmax: int) -> NDArray[np.intc]:
+    """List N, Lambda, n, l, s, j by the centre of mass's quanta, then Lambda, s, j and l."""
+    rows = [
+        ((cm - Lambda) // 2, Lambda, (nq - cm - l) // 2, l, s, j)
+        for cm in range(nq + 1)
+        for Lambda in range(cm % 2, cm + 1, 2)
+        for s in [(nq - cm + t + 1) % 2]
+        for j in range(min(jmax, nq - cm + s) + 1)
+        for l in range(abs(j - s), min(j + s, nq - cm) + 1)
+        if (nq - cm - l) % 2 == 0
+    ]
+    return np.array(rows, np.intc).reshape(-1, 6)
+
+
+class Shell(NamedTuple):
+    """U for the pairs of one number of quanta."""
+
+    states: NDArray[np.intc]
+    amplitudes: Array  # [state, pair]
+
+
+def shell_of(pairs: NDArray[np.intc], J: int, t: int, jmax: int) -> Shell:
+    """Expand product states, given as (pair, particle, n l 2j), in the states of isospin t."""
+    nq = int((pairs[0, :, :2] @ [2, 1]).sum())
+    states = _all_states(nq, t, jmax)
+    states = states[(abs(states[:, 1] - states[:, 5]) <= J) & (states[:, 1] + states[:, 5] >= J)]
+    amplitudes = np.zeros((len(states), len(pairs)))
+    add_amplitudes(np.ascontiguousarray(pairs), states, nq, J, amplitudes)
+    return Shell(states, amplitudes)

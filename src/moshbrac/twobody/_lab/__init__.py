@@ -1,0 +1,1 @@
+"""The laboratory frame: channels and output files."""

@@ -1,0 +1,35 @@
+"""Writing a file of two-body matrix elements."""
+
+from pathlib import Path
+
+from moshbrac._base.files import output_file, require_space
+from moshbrac._base.memory import require
+from moshbrac._base.progress import progress_bar
+from moshbrac._nuclear.pieces import write_pieces
+from moshbrac.twobody._lab.channel import Channels
+from moshbrac.twobody._lab.formats import me2j_plan, snt_plan
+
+_PLANS = {".me2j": me2j_plan, ".snt": snt_plan}
+
+
+def format_of(path: Path) -> tuple[str, bool]:
+    """Return the ending that gives a file's format, and whether it is gzipped."""
+    name = path.name.lower()
+    for ending in _PLANS:
+        if name.endswith((ending, f"{ending}.gz")):
+            return ending, name.endswith(".gz")
+    raise ValueError(f"path must end in .snt, .me2j, .snt.gz or .me2j.gz, not {path.name!r}")
+
+
+def write_file(
+    path: Path, channels: Channels, threads: int, overwrite: bool, progress: object
+) -> None:
+    """Write the format that the path's ending names, after refusing what cannot succeed."""
+    ending, gzipped = format_of(path)
+    plan = _PLANS[ending](channels)
+    bar = progress_bar(plan.elements, progress, "elements")
+    require(plan.memory, f"writing {plan.elements:,} elements as {ending}", "lower emax or e2max")
+    # Even a file of zeros deflates less than a thousandfold.
+    require_space(path.parent, plan.text_bytes // (1000 if gzipped else 1), "the file")
+    with output_file(path, overwrite) as file, bar as advance:
+        write_pieces(file, plan.pieces(advance), gzipped, threads)

@@ -1,0 +1,1 @@
+"""The relative operator, its quadratures and its input files."""
