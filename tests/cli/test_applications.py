@@ -9,7 +9,7 @@ import pytest
 
 from moshbrac import threebody as th
 from moshbrac import twobody as tb
-from moshbrac._cli import threebody
+from moshbrac.threebody import _levels
 
 from helpers import DATA, assert_close, optional, posix_only, run
 
@@ -35,7 +35,7 @@ def test_padding_must_be_asked_for(cli, tmp_path):
     (tmp_path / "s.dat").write_text(S_WAVES)
     assert "--pad" in cli("threebody s.dat --hw 20 --nmax 2")[2]
     status, out, _ = cli("threebody s.dat --hw 20 --nmax 2 --pad")
-    assert status == 0 and "padded" in out
+    assert status == 0 and "padded" in out and "truncates" in out
     assert_close(energies(out)[0, 2], 1.5 * 20 + 1.5 * (-9 - 11), 1e-8)
 
 
@@ -53,9 +53,10 @@ def test_ctrl_c_ends_a_long_diagonalisation():
         "-c",
         """
 import signal, sys, numpy as np
-from moshbrac._cli import main, threebody
+from moshbrac._cli import main
+from moshbrac.threebody import _levels
 signal.signal(signal.SIGINT, signal.default_int_handler)
-sys.modules["scipy"], threebody._DENSE_STATES = None, 0
+sys.modules["scipy"], _levels.DENSE_STATES = None, 0
 main.main("threebody minnesota --hw 20 --nmax 0".split())
 print(signal.getsignal(signal.SIGINT) is signal.default_int_handler, flush=True)
 np.linalg.eigvalsh = lambda matrix: signal.raise_signal(signal.SIGINT)
@@ -82,10 +83,34 @@ def test_threebody(cli):
 
 def test_threebody_options_and_iteration(cli, monkeypatch):
     optional("scipy")
-    monkeypatch.setattr(threebody, "_DENSE_STATES", 0)
+    monkeypatch.setattr(_levels, "DENSE_STATES", 0)
     out = cli("threebody Minnesota --hw 16 --nmax 9 --nucleus he3 --coulomb --J 3/2 --levels 2")[1]
     matrix = th.nucleon_hamiltonian(tb.minnesota(16, 9) + tb.coulomb(16, 9), 9, 3, 1, two_Tz=-1)
     assert_close(energies(out)[-1], [9, len(matrix), *np.linalg.eigvalsh(matrix)[:2]], 1e-8)
+
+
+def test_degenerate_levels(cli):
+    optional("scipy")
+    out = cli("threebody coulomb --hw 20 --nmax 20 --J 7/2 --levels 3")[1]
+    assert_close(
+        np.array(out.splitlines()[-1].split()[2:], float), [11.6542, 20.2097, 20.2097], 1e-4
+    )
+
+
+def test_more_levels_than_states(cli):
+    status, out, _ = cli("threebody minnesota --hw 20 --nmax 2 --levels 9")
+    assert status == 0 and "all 5 that" in out and len(out.splitlines()[-1].split()) == 2 + 5
+
+
+def test_energies_in_other_units_keep_their_digits(cli):
+    out = cli("threebody kinetic --hw 2e-20 --hbar2-m 1e-20 --nmax 0")[1]
+    assert_close(energies(out)[0, 2] / 2e-20, 1.5 + 3 * 0.75, 1e-8)
+
+
+def test_snt_files_say_whether_they_hold_the_kinetic_energy(cli, tmp_path):
+    assert "pass --kinetic" in cli("twobody minnesota --hw 20 --emax 1 --out v.snt")[1]
+    assert "method 10" in cli("twobody minnesota --hw 20 --emax 1 --kinetic --out t.snt")[1]
+    assert " 10 20.0\n" in (tmp_path / "t.snt").read_text()
 
 
 @pytest.mark.parametrize(
@@ -95,6 +120,7 @@ def test_threebody_options_and_iteration(cli, monkeypatch):
         ("twobody minnesota --hw 0 --emax 2 --out v.snt", "hw must be positive"),
         ("twobody minnesota --hw 20 --emax 2 --out v.dat", "must end in"),
         ("twobody minnesota --hw 20 --emax 2 --out no/v.snt", "v.snt"),
+        ("twobody minnesota --hw 20 --emax 2 --kinetic --out v.me2j", "kinetic is for .snt"),
         ("twobody minesota --hw 20 --emax 2 --out v.snt", "nor one of minnesota"),
         ("twobody kinetic --hw 20 --emax 50 --jmax 0 --out v.me2j", "needs"),
         ("threebody minnesota --hw 20 --nmax 4 --J 1", "J must be one of"),

@@ -11,6 +11,7 @@ import pytest
 
 from moshbrac import threebody as th
 from moshbrac import twobody as tb
+from moshbrac.threebody import _levels
 
 from helpers import DATA, assert_close, optional
 from models import HBAR2_M, NUHAMIL_HBAR2_M, model, noncentral, volkov
@@ -181,9 +182,31 @@ def test_operator_matrix_and_corners_agree(name, capsys):
     x = np.random.default_rng(0).normal(size=(len(matrix), 2))
     for vectors in (x, x[:, 0], x @ [1, 1j]):
         assert_close(operator @ vectors, matrix @ vectors, 1e-10)
+        assert_close(vectors.T @ operator, vectors.T @ matrix, 1e-10)
     for nmax, size in operator.dimensions.items():
         assert_close(make_matrix(*OPERATORS[name](nmax)[2], **options), matrix[:size, :size], 1e-10)
         assert_close(operator.truncated(nmax) @ x[:size], matrix[:size, :size] @ x[:size], 1e-10)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-21])
+@pytest.mark.parametrize("count", [1, 4, 17])
+def test_levels_of_any_multiplicity(monkeypatch, scale, count):
+    optional("scipy")
+    monkeypatch.setattr(_levels, "DENSE_STATES", 0)
+    free = th.nucleon_operator(0 * tb.kinetic(20 * scale, 10), 10, 7, 1)
+    springs = th.spinless_operator(lambda r: scale * r * r / 6, scale, 14, 4, hbar2_m=scale)
+    for operator in (free, springs):
+        assert not _levels.is_dense_better(operator.shape[0], count)
+        expected = np.linalg.eigvalsh(operator.toarray())[:count]
+        assert_close(operator.energies(count) / scale, expected / scale, 1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:k >= N")
+def test_as_many_levels_as_states():
+    operator = th.nucleon_operator(model("minnesota", 4), 2, 1, 1)
+    expected = np.linalg.eigvalsh(operator.toarray())
+    assert_close(operator.energies(99), expected)
+    assert_close(optional("scipy.sparse.linalg").eigsh(operator, 5)[0], expected, 1e-11)
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,9 @@
-"""Interaction files in, and shell-model files out."""
+"""The files that are written for many-body codes."""
 
 import errno
 import gzip
 import math
 import os
-import struct
 import zlib
 
 import numpy as np
@@ -14,18 +13,7 @@ from moshbrac import twobody as tb
 from moshbrac.twobody._lab import formats
 
 from helpers import DATA, assert_close, contents, posix_only, run_python
-from models import NUHAMIL_HBAR2_M, assert_same_operator, charge_dependent, model
-
-MOMENTUM = gzip.decompress((DATA / "nuhamil" / "model.bin.gz").read_bytes())
-
-
-@pytest.fixture
-def read(tmp_path):
-    def from_bytes(data, nmax=None):
-        (tmp_path / "interaction").write_bytes(data)
-        return tb.Relative.read(tmp_path / "interaction", 20, nmax, hbar2_m=41.47)
-
-    return from_bytes
+from models import NUHAMIL_HBAR2_M, model
 
 
 @pytest.fixture(scope="module")
@@ -33,156 +21,57 @@ def nuhamil():
     return tb.Relative.read(DATA / "nuhamil" / "model.bin.gz", 20, 12, hbar2_m=NUHAMIL_HBAR2_M)
 
 
-def test_momentum_file(nuhamil):
-    local = tb.Relative.from_potential(charge_dependent, 20, 12, jmax=5, hbar2_m=NUHAMIL_HBAR2_M)
-    assert_same_operator(nuhamil, local, 1e-8)
-    assert "NuHamil" in repr(nuhamil) and "j <= 5" in repr(nuhamil)
-
-
-def changed(offset, layout, value):
-    data = bytearray(MOMENTUM)
-    struct.pack_into(layout, data, offset, value)
-    return bytes(data)
-
-
-FIRST_CHANNEL = 12 + 16 * 40
-BAD_MOMENTUM = {
-    "cut short": MOMENTUM[:-8],
-    "cut short, or its header": MOMENTUM[:700],
-    "header is wrong": changed(0, "<i", 10**7),
-    "8 bytes more": MOMENTUM + bytes(8),
-    "promises j up to 6": changed(4, "<i", 6),
-    "dimension 41": changed(FIRST_CHANNEL + 16, "<i", 41),
-    "channel 1 .* NaN": changed(FIRST_CHANNEL + 28, "<d", math.nan),
-    "not symmetric": changed(FIRST_CHANNEL + 20 + 8 * 408, "<d", 99),
-    "weights must be finite": changed(12 + 8 * 45, "<d", math.inf),
-    "cut short or damaged": gzip.compress(MOMENTUM, 1)[:-20],
-    "format is unknown": b"\x89PNG" + bytes(range(256)),
-    "is empty": b"",
-}
-
-
-@pytest.mark.parametrize("message", BAD_MOMENTUM)
-def test_bad_momentum_file(read, message):
-    with pytest.raises(ValueError, match=f"interaction: .*{message}"):
-        read(BAD_MOMENTUM[message], 4)
-
-
-def test_a_momentum_file_needs_a_fitting_nmax(read):
-    for nmax, message in [(None, "nmax must be given"), (40, "too coarse")]:
-        with pytest.raises(ValueError, match=message):
-            read(MOMENTUM, nmax)
-
-
-def notre_dame_lines(v):
-    """Spell an operator by isospin ranks, with the zeros between T = 0 and T = 1."""
-    states = [
-        (N, l, s, j, (l + s + 1) % 2)
-        for l in range(v.nmax + 1)
-        for s in (0, 1)
-        for j in range(abs(l - s), min(l + s, v.jmax) + 1)
-        for N in range(l, v.nmax + 1, 2)
-    ]
-    lines = [
-        "# RELATIVE LSJT",
-        "# version, then tensor properties",
-        "1",
-        "0 0 0 2 0",
-        f"{v.nmax} {v.jmax}",
-    ]
-    for rank in range(3):
-        for i, (Np, lp, sp, jp, tp) in enumerate(states):
-            for N, l, s, j, t in states[i:]:
-                if j != jp or (l - lp) % 2 or not abs(t - tp) <= rank <= t + tp:
-                    continue
-                value = 0.0
-                if t == tp:
-                    charges = (-1, 0, 1) if t else (0, 0, 0)
-                    pp, pn, nn = (
-                        v.matrix(lp, l, s, j, tz)[(Np - lp) // 2, (N - l) // 2] for tz in charges
-                    )
-                    ranks = (
-                        (pp + pn + nn) / 3,
-                        (pp - nn) / math.sqrt(2),
-                        (pp + nn - 2 * pn) * math.sqrt(10) / 6,
-                    )
-                    value = ranks[rank]
-                lines.append(f"{rank} {Np} {lp} {sp} {jp} {tp} {N} {l} {s} {j} {t} {value:.14e}")
-    return lines
-
-
-SOURCE = (model("charge_dependent", 4) + tb.coulomb(20, 4, hbar2_m=41.47)).resized(4, jmax=3)
-LINES = notre_dame_lines(SOURCE)
-TEXT = "\n".join(LINES) + "\n"
-SPELLINGS = {
-    "plain": TEXT.encode(),
-    "CRLF and BOM": TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
-    "CR": TEXT.replace("\n", "\r").encode(),
-    "UTF-16": TEXT.encode("utf-16"),
-    "blank lines, tabs, no last newline": (
-        "\n" + TEXT.replace("\n", "\n \n").replace("0 0", "0\t0")
-    )
-    .rstrip()
-    .encode(),
-    "D exponents": TEXT.replace("e+", "D+").replace("e-", "d-").encode(),
-    "no title, a Latin-1 comment": "\n".join([*LINES[2:], "# caf\xe9"]).encode("latin-1"),
-    "gzip": gzip.compress(TEXT.encode()),
-}
-
-
-@pytest.mark.parametrize("spelling", SPELLINGS)
-def test_notre_dame_file(read, spelling):
-    assert_same_operator(read(SPELLINGS[spelling]), SOURCE, 1e-12)
-    assert_same_operator(read(SPELLINGS[spelling], 2), SOURCE.resized(2), 1e-12)
-
-
-def with_line(number, line):
-    return "\n".join([*LINES[: number - 1], line, *LINES[number:], ""])
-
-
-BAD_TEXT = {
-    f"line {len(LINES) - 1}: it is cut short": "\n".join([*LINES[:-1], ""]),
-    f"line {len(LINES)}: it is cut short within": TEXT[:-6],
-    "line 7: expected T0": with_line(7, "0 0 0 0 0 1 2 0"),
-    "cut short in its header": "\n".join(LINES[:4]),
-    "line 3: only version 1": with_line(3, "2"),
-    "line 4: the operator is no rotational scalar": with_line(4, "2 0 0 0 0"),
-    "line 5: Nmax must be at most": with_line(5, "1000000000 3"),
-    "cut short: Nmax = 200": with_line(5, "200 201"),
-    "line 6: the value must be a finite number": with_line(6, "0 0 0 0 0 1 0 0 0 0 1 nan"),
-    "line 6: the header allows no state": with_line(6, "0 0 0 0 0 0 0 0 0 0 0 1.0"),
-    "line 6: the operator is no rotational scalar": with_line(6, "0 0 0 0 0 1 2 2 0 2 1 1.0"),
-    "line 6: elements between T = 0 and T = 1": with_line(6, "1 1 1 0 1 0 1 1 1 1 1 0.5"),
-    "not symmetric": TEXT + "0 2 0 0 0 1 0 0 0 0 1 5.0\n",
-}
-
-
-@pytest.mark.parametrize("message", BAD_TEXT)
-def test_bad_notre_dame_file(read, message):
-    with pytest.raises(ValueError, match=message):
-        read(BAD_TEXT[message].encode())
-
-
-def test_a_file_is_not_padded_unasked(read):
-    with pytest.raises(ValueError, match="stops at 4 quanta"):
-        read(TEXT.encode(), 6)
-
-
-def read_snt(text):
-    """Return the orbits, and the elements with each pair in one order."""
-    rows = [line.split() for line in text.splitlines() if not line.startswith("#")]
+def read_snt(text, A=None):
+    """Return the orbits, and the elements with each pair in one order; given A, as KSHELL does."""
+    rows = [line.split() for line in text.splitlines() if not line.startswith(("#", "!"))]
     count = int(rows[0][0]) + int(rows[0][1])
     orbits = {row[0]: tuple(map(int, row[1:])) for row in rows[1 : 1 + count]}
-    (size, method), *rows = rows[2 + count + int(rows[1 + count][0]) :]
-    elements = {}
-    for *labels, J, value in rows:
-        pairs = [[orbits[label] for label in labels[i : i + 2]] for i in (0, 2)]
-        swaps = sum((a[2] + b[2]) // 2 + int(J) + 1 for a, b in pairs if a > b)
-        elements[(*sorted(tuple(sorted(pair)) for pair in pairs), int(J))] = (-1) ** swaps * float(
-            value
+    end = 2 + count + int(rows[1 + count][0])
+    (size, method, *hw), elements = rows[end], {}
+    for row in rows[end + 1 :]:
+        pairs, J = [[orbits[label] for label in row[i : i + 2]] for i in (0, 2)], int(row[4])
+        swaps = sum((a[2] + b[2]) // 2 + J + 1 for a, b in pairs if a > b)
+        value = float(row[5]) + (float(row[6]) * float(hw[0]) / A if A else 0)
+        elements[(*sorted(tuple(sorted(pair)) for pair in pairs), J)] = (-1) ** swaps * value
+    assert (int(size), method) == (len(elements), "10" if A else "0")
+    assert len(elements) == len(rows) - end - 1
+    if not A:
+        return list(orbits.values()), elements
+    one_body, scale = {}, float(rows[1 + count][2]) * (A - 1) / A
+    for a, b, value in rows[2 + count : end]:
+        one_body[orbits[a], orbits[b]] = one_body[orbits[b], orbits[a]] = scale * float(value)
+    return one_body, elements
+
+
+@pytest.mark.parametrize("A", [2, 5])
+def test_the_kinetic_columns_serve_every_mass_number(tmp_path, A):
+    v = model("charge_dependent", 5, 17.5)
+    v.to_lab(3, 5).write(tmp_path / "v.snt", kinetic=True)
+    one_body, elements = read_snt((tmp_path / "v.snt").read_text(), A)
+    whole = (v + 2 / A * tb.kinetic(17.5, 5, hbar2_m=v.hbar2_m)).to_lab(3, 5)
+    for ((a, b), (c, d), J), value in list(elements.items())[::7]:
+        direct, crossed = (
+            one_body.get((a, x), 0) * (b == y) + (a == x) * one_body.get((b, y), 0)
+            for x, y in [(c, d), (d, c)]
         )
-    assert (int(size), method) == (len(rows), "0") and len(elements) == len(rows)
-    return list(orbits.values()), elements
+        singles = direct - (-1) ** ((c[2] + d[2]) // 2 + J) * crossed
+        singles /= math.sqrt((1 + (a == b)) * (1 + (c == d))) * (A - 1)
+        assert_close(value + singles, whole(a, b, c, d, J), 3e-7)
+
+
+def test_the_form_that_all_snt_readers_accept(tmp_path):
+    model("minnesota", 4).to_lab(2).write(tmp_path / "v.snt")
+    lines = (tmp_path / "v.snt").read_text().splitlines()
+    assert [i for i, line in enumerate(lines) if line[0] in "!#"] == [0, 14]
+    assert lines[0][0] == lines[14][0] == "!" and lines[15].split() == ["12", "0"]
+    assert lines[28].split() == [str(len(lines) - 29), "0", "1", "0.0"]
+    a, b, c, d = np.loadtxt(lines[29:])[:, :4].T
+    assert ((a <= b) & (c <= d) & (a <= c)).all()
+
+
+def test_fixed_decimals_in_another_unit(tmp_path):
+    with pytest.warns(RuntimeWarning, match="8 decimals"):
+        tb.kinetic(1e-12, 0).to_lab(0).write(tmp_path / "v.snt")
 
 
 def test_files_equal_nuhamils(nuhamil, tmp_path):

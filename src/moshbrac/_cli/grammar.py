@@ -26,7 +26,7 @@ _EXAMPLES = {
     ],
     "twobody": [
         "twobody minnesota --hw 20 --emax 4 --out minnesota.me2j.gz",
-        "twobody minnesota --hw 16 --emax 4 --e2max 6 --coulomb --out minnesota.snt",
+        "twobody minnesota --hw 16 --emax 4 --e2max 6 --coulomb --kinetic --out minnesota.snt",
     ],
     "threebody": [
         "threebody minnesota --hw 20 --nmax 20",
@@ -96,7 +96,9 @@ def _add_interaction(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--coulomb", action="store_true", help="add it between protons")
     group.add_argument("--hbar2-m", type=real, metavar="X", help="in MeV fm^2 (default: 41.471)")
     group.add_argument(
-        "--pad", action="store_true", help="take a Notre Dame file as zero beyond its quanta"
+        "--pad",
+        action="store_true",
+        help="pad a Notre Dame file with zeros, which truncates it",
     )
 
 
@@ -125,6 +127,7 @@ def _add_applications(twobody: argparse.ArgumentParser, threebody: argparse.Argu
         metavar="FILE",
         help=".snt or .me2j, either with .gz",
     )
+    twobody.add_argument("--kinetic", action="store_true", help="add it to a .snt file, for KSHELL")
     twobody.add_argument("--overwrite", action="store_true", help="replace what is at FILE")
     twobody.add_argument("--threads", type=whole, help="for the text (default: one per CPU)")
 

@@ -6,6 +6,8 @@ from moshbrac import twobody as tb
 from moshbrac._base.files import as_path
 from moshbrac._cli.grammar import BUILT_IN
 from moshbrac._cli.output import field
+from moshbrac.twobody._operator import blank_operator
+from moshbrac.twobody._relative.read import InteractionFile
 
 
 def interaction_of(args: Namespace, nmax: int) -> tb.Relative:
@@ -18,11 +20,14 @@ def interaction_of(args: Namespace, nmax: int) -> tb.Relative:
             f"SOURCE {args.source!r} is no file, nor one of {', '.join(BUILT_IN)}"
         )
     else:
-        source = tb.Relative._read(path, args.hw, nmax, hbar2_m, allow_fewer=args.pad)
+        file, blank = InteractionFile(path), blank_operator(args.hw, nmax, None, hbar2_m)
+        if args.pad and not file.is_in_momentum_space():
+            blank = blank._replace(nmax=file.quanta(blank))
+        source = tb.Relative(file.operator(blank))
     field("interaction", source._operator)
     relative: tb.Relative = source.resized(nmax, jmax=args.jmax)
     if nmax > source.nmax:
-        field("padded", f"with zeros, to nmax = {nmax}")
+        field("padded", f"with zeros, to nmax = {nmax}; this truncates an interaction that goes on")
     if args.jmax is not None and args.jmax < source.jmax:
         field("kept", f"j <= {relative.jmax}")
     if args.coulomb:

@@ -1,12 +1,9 @@
 """``moshbrac threebody``."""
 
-import importlib.util
 import signal
 import threading
 from argparse import Namespace
 from contextlib import ExitStack
-
-import numpy as np
 
 from moshbrac import threebody as th
 from moshbrac._base.checks import quantum_number, whole_number
@@ -14,8 +11,7 @@ from moshbrac._base.memory import Array
 from moshbrac._cli.grammar import NUCLEI
 from moshbrac._cli.interaction import interaction_of
 from moshbrac._cli.output import field, shows_progress
-
-_DENSE_STATES = 1500  # beyond, iterating is faster, and Ctrl-C is heard between iterations
+from moshbrac.threebody import _levels
 
 
 def _doubled(value: float, name: str) -> int:
@@ -24,27 +20,15 @@ def _doubled(value: float, name: str) -> int:
     return int(2 * value)
 
 
-def _all_eigenvalues(matrix: Array) -> Array:
+def _energies(hamiltonian: th.Hamiltonian, count: int) -> Array:
     """LAPACK is deaf to Ctrl-C, so during a long call that ends the process."""
-    ends = len(matrix) > _DENSE_STATES and threading.current_thread() is threading.main_thread()
+    size, is_main = hamiltonian.shape[0], threading.current_thread() is threading.main_thread()
+    ends = size > _levels.DENSE_STATES and _levels.is_dense_better(size, count) and is_main
     with ExitStack() as stack:
         if ends and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
             signal.signal(signal.SIGINT, signal.SIG_DFL)
-        return np.linalg.eigvalsh(matrix).astype(float)
-
-
-def lowest_energies(hamiltonian: th.Hamiltonian, count: int) -> Array:
-    """Return up to `count` eigenvalues, in ascending order."""
-    size = hamiltonian.shape[0]
-    if size <= max(_DENSE_STATES, 10 * count) or importlib.util.find_spec("scipy") is None:
-        return _all_eigenvalues(hamiltonian.toarray())[:count]
-    from scipy.sparse.linalg import eigsh
-
-    # Spare eigenvalues and vectors let the iteration find levels that are degenerate.
-    start, wanted = np.random.default_rng(0).normal(size=size), count + 2 * (count > 1)
-    options = {"which": "SA", "v0": start, "ncv": 4 * wanted + 40, "return_eigenvectors": False}
-    return np.sort(eigsh(hamiltonian, wanted, tol=1e-11, **options))[:count]
+        return hamiltonian.energies(count)
 
 
 def run(args: Namespace) -> int:
@@ -65,9 +49,12 @@ def run(args: Namespace) -> int:
     if hamiltonian.shape[0] == 0:
         raise ValueError(f"no state of {state} has at most nmax = {nmax} quanta")
     field("state", state)
+    if levels > hamiltonian.shape[0]:
+        field("levels", f"all {hamiltonian.shape[0]} that the space has, not {levels}")
+    style = "13.8f" if 0.01 <= relative.hw <= 1000 else "16.8e"
     print("nmax  dimension  energy / MeV")
     for quanta, size in hamiltonian.dimensions.items():
         if size:
-            energies = lowest_energies(hamiltonian.truncated(quanta), levels)
-            print(f"{quanta:4}{size:11}" + "".join(f"{e:14.8f}" for e in energies), flush=True)
+            energies = _energies(hamiltonian.truncated(quanta), levels)
+            print(f"{quanta:4}{size:11}" + "".join(f" {e:{style}}" for e in energies), flush=True)
     return 0

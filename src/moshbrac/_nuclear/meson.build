@@ -16,6 +16,9 @@ py.install_sources(
   'pieces.py',
   'radial_mesh.py',
   'recoupling.pyi',
+  'units.py',
+  'user_functions.py',
+  'warn.py',
   'waves.py',
   subdir: 'moshbrac/_nuclear',
 )

@@ -8,9 +8,9 @@ from moshbrac._base.memory import Array
 from moshbrac._nuclear.waves import radial_size
 
 # CODATA 2018, in MeV and fm.
-_HBAR_C, _PROTON, _NEUTRON, _ALPHA = 197.3269804, 938.27208816, 939.56542052, 1 / 137.035999084
-HBAR2_M = _HBAR_C**2 * (_PROTON + _NEUTRON) / (2 * _PROTON * _NEUTRON)
-E_SQUARED = _ALPHA * _HBAR_C
+HBAR_C, _PROTON, _NEUTRON, _ALPHA = 197.3269804, 938.27208816, 939.56542052, 1 / 137.035999084
+HBAR2_M = HBAR_C**2 * (_PROTON + _NEUTRON) / (2 * _PROTON * _NEUTRON)
+E_SQUARED = _ALPHA * HBAR_C
 
 
 def extent(nmax: int) -> float:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import BinaryIO
 
+from moshbrac._nuclear.warn import warn
+
 Piece = Callable[[], bytes]
 PIECE_BYTES = 1 << 22
 # RFC 1952: deflate, no name and no time, the fastest level, an unknown system.
@@ -18,6 +20,12 @@ _MOST_THREADS = 32  # each holds pieces in memory, and one thread writes them al
 def title_line(text: str) -> str:
     """Return one line of ASCII. imsrg++ reads at most 495 characters of it."""
     return "".join(c if " " <= c <= "~" else "?" for c in f"moshbrac: {text}")[:450]
+
+
+def warn_of_decimals(hw: float) -> None:
+    """Warn if the energies are in a unit in which fixed decimals lose them."""
+    if hw < 1e-3:
+        warn(f"the file has 8 decimals, too few for hw = {hw:g}; its readers expect MeV")
 
 
 def _spell(piece: Piece, gzipped: bool) -> tuple[bytes, bytes]:

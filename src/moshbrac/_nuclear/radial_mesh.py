@@ -13,9 +13,9 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from moshbrac._base.arrays import number_array
 from moshbrac._base.memory import Array, slices
 from moshbrac._nuclear.oscillator import extent, radial_functions
+from moshbrac._nuclear.user_functions import potential_at, require_pointwise, require_untruncated
 from moshbrac._nuclear.waves import radial_size
 
 _ORDER = 24
@@ -30,86 +30,127 @@ _MISFITS = np.block(
         [legendre.legvander([-1, 1], _ORDER - 1) @ _TO_SERIES / 20, -np.eye(2) / 20],
     ]
 )
-_PANEL_ERROR = 1e-13  # MeV
 _MOST_PANELS = 200_000
+# Differences such as exp(r) - 1 have no digits left in the innermost panels. So many may go.
+_SKIPPED_PANELS = (0, 4, 8, 12, 16)
+_PROBED_FULLY = 12  # potentials that are tried one distance at a time in every panel
+
+Potential = Callable[[Array], object]
 
 
 class RadialMesh:
-    """Integrates potentials between the states with 2n + l <= nmax of the oscillator length b."""
+    """Integrates potentials between the oscillator states with 2n + l <= nmax.
 
-    def __init__(self, b: float, nmax: int) -> None:
-        self._b, self._nmax, self._wave_number = b, nmax, math.sqrt(2 * nmax + 3)
+    Tolerances follow the size of each potential. Only a noisy one falls back on the scale hw.
+    """
+
+    def __init__(self, b: float, hw: float, nmax: int) -> None:
+        self._b, self._hw, self._nmax, self._wave_number = b, hw, nmax, math.sqrt(2 * nmax + 3)
         outer = np.arange(3, extent(nmax) + 0.25, 0.25)
         self._edges = np.concatenate(
             [4.0 ** np.arange(-26, -2), [1 / 16], np.arange(1, 24) / 8, outer]
         )
         nodes = _points(self._edges[:-1], self._edges[1:], _NODES).ravel()
         self._functions = lru_cache(4)(partial(radial_functions, nmax, x=nodes))
+        self._samples = _points(self._edges[:-1], self._edges[1:], _SAMPLES)
+        self._probed: set[int] = set()
 
-    def matrix(self, potential: Callable[[Array], object], lp: int, l: int, what: str) -> Array:
+    def matrix(self, potential: Potential, lp: int, l: int, what: str) -> Array:
         """Return <n' lp|V|n l>; errors call the potential `what`."""
-        weights = self._weights(potential, lp + l, what).ravel()
-        if not weights.any():
+        first, values = self._first_samples(potential, what)
+        if not values.any():
             return np.zeros((radial_size(self._nmax, lp), radial_size(self._nmax, l)))
-        bra, ket = self._functions(lp) * weights, self._functions(l)
+        low, high = self._edges[first:-1], self._edges[first + 1 :]
+        shares = self._bound(low, high, lp + l) * np.abs(values).max(axis=1)
+        size = float(shares[high < self._wave_number].sum()) or self._hw
+        # A step stops at the spacing of doubles, and noise at its own level.
+        for tol in (3e-16 * size, max(1e-15 * size, min(1e-14 * self._hw, 1e-10 * size))):
+            if not isinstance(
+                weights := self._weights(potential, first, values, lp + l, what, tol), float
+            ):
+                break
+        else:
+            raise ValueError(
+                f"the quadrature cannot resolve {what} near r = {weights:.6g}: it is singular, "
+                "noisy or oscillates too fast there"
+            )
+        bra, ket = self._functions(lp) * weights.ravel(), self._functions(l)
         matrix = bra @ ket.T
-        allowed = 1e-11 * max(1.0, np.abs(matrix).max() / 100)
+        allowed = max(1e-13 * np.abs(matrix).max(), min(1e-12 * self._hw, 1e-6 * size))
+        inner = "is too singular at the origin" + ", or loses its digits there" * (first > 0)
         for end, cause in [
-            (slice(None, _ORDER), "is too singular at the origin"),
+            (slice(first * _ORDER, (first + 1) * _ORDER), inner),
             (slice(-_ORDER, None), "grows too fast with the distance"),
         ]:
             if not (np.abs(bra[:, end]) @ np.abs(ket[:, end]).T).max() <= allowed:
                 raise ValueError(f"the quadrature cannot resolve {what}: it {cause}")
         return np.asarray(matrix)
 
-    def _sample(self, potential: Callable[[Array], object], x: Array, what: str) -> Array:
-        r = self._b * x.ravel()
-        values = number_array(potential(r.copy()), what)
-        if values.shape not in ((), r.shape):
-            raise ValueError(
-                f"{what} must give one value per distance, not the shape {values.shape}"
-            )
-        values = np.broadcast_to(values.astype(float), r.shape)
+    def _first_samples(self, potential: Potential, what: str) -> tuple[int, Array]:
+        """Return the first panel from which the potential is finite, and x^2 V from there on."""
+        for first in _SKIPPED_PANELS:
+            x = self._samples[first:]
+            try:
+                given = potential_at(potential, self._b * x.ravel(), what)
+            except ZeroDivisionError:  # of Python's own numbers, under np.vectorize
+                if first == _SKIPPED_PANELS[-1]:
+                    raise
+                continue
+            if np.isfinite(given).all():
+                break
+        values = self._finite(given, x, what)
+        if (key := hash(given.tobytes())) not in self._probed:
+            middles = np.flatnonzero((x[:, 0] > 0.01) & (x[:, 0] < self._wave_number + 2))
+            probes = middles[:: 1 if len(self._probed) < _PROBED_FULLY else 15], _ORDER // 2
+            require_pointwise(potential, self._b * x[probes], values[probes], what)
+            require_untruncated(given, what)
+            self._probed.add(key)
+        return first, x * x * values
+
+    def _finite(self, given: NDArray[Any], x: Array, what: str) -> Array:
+        values = np.broadcast_to(given.astype(float), x.size)
         if not np.isfinite(values).all():
             bad = np.flatnonzero(~np.isfinite(values))[-1]
-            raise ValueError(f"{what} must be finite, but is {values[bad]} at r = {r[bad]:.6g}")
-        return np.asarray(x * x * values.reshape(x.shape))
+            raise ValueError(
+                f"{what} must be finite, but is {values[bad]} at r = {self._b * x.flat[bad]:.6g}"
+            )
+        return values.reshape(x.shape)
 
-    def _weights(self, potential: Callable[[Array], object], l_sum: int, what: str) -> Array:
-        """Return the integrals of x^2 V times each node's Lagrange polynomial, by panel."""
-        low, high = self._edges[:-1], self._edges[1:]
-        owner, weights = np.arange(len(low)), np.zeros((len(low), _ORDER))
-        sampled, size = 0, 0.0
-        while len(low):
-            x = _points(low, high, _SAMPLES)
-            values = self._sample(potential, x, what)
-            if sampled == 0 and not values.any():
-                break
-            # A bound on two radial functions, which vanish as x^l at the origin.
-            bound = np.minimum(1, self._wave_number * high) ** l_sum
-            bound *= (high - low) * np.minimum(2 * self._wave_number, 2 / (low * low))
-            largest = np.abs(values).max(axis=1)
-            size = size or float((bound * largest)[high < self._wave_number].sum())
+    def _bound(self, low: Array, high: Array, l_sum: int) -> Array:
+        """Bound the integral of two radial functions, which vanish as x^l at the origin."""
+        bound = np.minimum(1, self._wave_number * high) ** l_sum
+        return np.asarray(bound * (high - low) * np.minimum(2 * self._wave_number, 2 / (low * low)))
+
+    def _weights(
+        self, potential: Potential, first: int, values: Array, l_sum: int, what: str, tol: float
+    ) -> Array | float:
+        """Integrate x^2 V times each node's Lagrange polynomial, or return where that fails."""
+        x, weights = self._samples[first:], np.zeros((len(self._samples), _ORDER))
+        low, high = self._edges[first:-1], self._edges[first + 1 :]
+        owner, sampled = np.arange(first, len(weights)), 0
+        while True:
             misfit = np.abs(values @ _MISFITS.T).max(axis=1)
-            good = misfit <= 1e-13 * largest  # the rounding of the potential itself
-            good |= bound * misfit <= _PANEL_ERROR * max(1.0, size / 1e3)
+            good = misfit <= 1e-13 * np.abs(values).max(axis=1)  # the potential's own rounding
+            good |= self._bound(low, high, l_sum) * misfit <= tol
             terms = (values[:, :_ORDER] * _WEIGHTS * (high - low)[:, None] / 2)[good]
             if sampled == 0:
-                weights[good] = terms
+                weights[owner[good]] = terms
             else:
                 self._add_subpanels(weights, owner[good], x[good, :_ORDER], terms)
+            if good.all():
+                return weights
             sampled += len(low)
             low, high, owner = low[~good], high[~good], owner[~good]
             middle = (low + high) / 2
             stuck = (middle <= low) | (middle >= high)
             if stuck.any() or sampled + 2 * len(low) > _MOST_PANELS:
-                raise ValueError(
-                    f"the quadrature cannot resolve {what} near r = "
-                    f"{self._b * middle[stuck.argmax()]:.6g}: it is singular, noisy or oscillates "
-                    "too fast there"
-                )
+                return float(self._b * middle[stuck.argmax()])
             low, high, owner = np.r_[low, middle], np.r_[middle, high], np.r_[owner, owner]
-        return weights
+            x = _points(low, high, _SAMPLES)
+            # np.vectorize takes its type from the first distance, so that stays the probed one.
+            r = self._b * np.r_[self._samples[first, 0], x.ravel()]
+            given = np.broadcast_to(potential_at(potential, r, what), r.shape)[1:]
+            values = x * x * self._finite(given, x, what)
 
     def _add_subpanels(self, weights: Array, owner: NDArray[Any], x: Array, terms: Array) -> None:
         for part in slices(len(owner), _ORDER * _ORDER):

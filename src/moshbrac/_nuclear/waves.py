@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moshbrac._base.arrays import number_array
 from moshbrac._base.memory import Array
 
 Key = tuple[int, int, int, int, int]  # lp, l, s, j, tz
@@ -87,32 +86,20 @@ def put_in_slots(table: Array, key: Key, matrix: Array) -> None:
         target[int(lp > j) :: 2, int(l > j) :: 2][: len(matrix), : matrix.shape[1]] = matrix
 
 
-def finite_matrix(value: object, shape: tuple[int, ...], what: str) -> Array:
-    """Return what a user's function gave, if it has the shape or is plain zero."""
-    matrix = number_array(value, what).astype(float)
-    if matrix.ndim == 0 and matrix == 0:
-        return np.zeros(shape)
-    if matrix.shape != shape:
-        raise ValueError(f"{what} must have the shape {shape}, not {matrix.shape}")
-    if not np.isfinite(matrix).all():
-        raise ValueError(f"{what} must be finite, but holds NaN or infinity")
-    return matrix
-
-
 def symmetric_matrices(
     matrix_of: Callable[[Wave], Array], nmax: int, jmax: int, tol: float = 1e-8
 ) -> Matrices:
     """Collect all waves, each checked against its transpose to a relative `tol`."""
-    found = {}
+    found, largest, worst = {}, 0.0, (0.0, "")
     for wave in waves(nmax, jmax):
         matrix = matrix_of(wave)
         partner = wave._replace(lp=wave.l, l=wave.lp)
         transposed = (matrix if partner == wave else matrix_of(partner)).T
-        difference = np.abs(matrix - transposed).max()
-        if not difference <= tol * np.abs(matrix).max() + 1e-10:
-            raise ValueError(
-                f"the interaction is not symmetric: {wave} differs by {difference:.2g} MeV from "
-                "its transpose" + ("" if partner == wave else ", the wave with lp and l exchanged")
-            )
-        found[wave.key()] = matrix / 2 + transposed / 2
+        difference, size = np.abs(matrix - transposed).max(), np.abs(matrix).max()
+        if difference > max(tol * size, worst[0]):
+            other = "" if partner == wave else ", the wave with lp and l exchanged"
+            worst = difference, f"{wave} differs by {difference:.2g} from its transpose{other}"
+        found[wave.key()], largest = matrix / 2 + transposed / 2, max(largest, size)
+    if worst[0] > 1e-10 * largest:  # a wave that is all rounding may be lopsided
+        raise ValueError(f"the interaction is not symmetric: {worst[1]}")
     return found

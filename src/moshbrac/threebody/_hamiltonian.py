@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from moshbrac._base.arrays import vectors
-from moshbrac._base.checks import quantum_number
+from moshbrac._base.arrays import number_array, vectors
+from moshbrac._base.checks import quantum_number, whole_number
 from moshbrac._base.memory import Array, allocate, require
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.types import Flag, Whole
+from moshbrac.threebody._levels import is_dense_better, lowest_by_iteration
 from moshbrac.threebody._shell import Shell
 from moshbrac.threebody._symmetry import product
 
@@ -69,7 +70,7 @@ class Term:
 class Hamiltonian:
     """A three-body Hamiltonian that multiplies vectors without its matrix.
 
-    `nucleon_operator` and `spinless_operator` make it, and SciPy's ``eigsh`` accepts it.
+    `nucleon_operator` and `spinless_operator` make it. SciPy's iterative solvers accept it.
 
     Attributes
     ----------
@@ -113,6 +114,39 @@ class Hamiltonian:
         return result.T.reshape(array.shape)
 
     __matmul__ = rmatvec = matmat = matvec
+    __array_ufunc__ = None  # so that arrays leave x @ H to us
+
+    def __rmatmul__(self, x: ArrayLike) -> NDArray[Any]:
+        array = number_array(x, "x", "biufc")
+        if array.ndim not in (1, 2) or array.shape[-1] != self.shape[0]:
+            size = self.shape[0]
+            raise ValueError(f"x must have shape ({size},) or (k, {size}), not {array.shape}")
+        return self.matvec(array.T).T
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        # SciPy's eigsh falls back on this when it is asked for all levels.
+        return np.asarray(self.toarray(), dtype)
+
+    def energies(self, count: Whole = 1) -> Array:
+        """Compute the lowest eigenvalues, each as often as it is degenerate.
+
+        SciPy's ``eigsh`` alone can miss degenerate levels. Large spaces need SciPy to be fast.
+
+        Parameters
+        ----------
+        count : int, optional
+            How many. A space of fewer states gives all that it has.
+
+        Returns
+        -------
+        numpy.ndarray
+            In ascending order.
+        """
+        if (wanted := whole_number(count, "count")) < 1:
+            raise ValueError(f"count must be at least 1, not {wanted}")
+        if is_dense_better(self.shape[0], wanted):
+            return np.linalg.eigvalsh(self.toarray())[:wanted].astype(float)
+        return lowest_by_iteration(self.matvec, self.shape[0], wanted)
 
     def truncated(self, nmax: Whole) -> "Hamiltonian":
         """Return the Hamiltonian of a smaller space, which shares this one's memory.

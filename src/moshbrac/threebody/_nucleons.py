@@ -61,31 +61,33 @@ def _charge_weights(two_T: int, two_Tz: object) -> dict[int, float] | None:
     return {1 if Tz > 0 else -1: like, 0: 1 - like}
 
 
-def _averaged(relative: Relative, wave: Wave, weights: dict[int, float] | None) -> Array:
-    lp, l, s, j, t, _ = wave
-    by_charge = {tz: relative.matrix(lp, l, s, j, tz) for tz in ((-1, 0, 1) if t else (0,))}
-    if t and weights:
-        return np.asarray(sum(weight * by_charge[tz] for tz, weight in weights.items()))
-    spread = np.ptp(list(by_charge.values()), axis=0).max()
-    if spread > 1e-12 * max(1.0, np.abs(by_charge[0]).max()):
+def _by_charge(relative: Relative, wave: Wave) -> dict[int, Array]:
+    return {tz: relative.matrix(*wave[:4], tz) for tz in ((-1, 0, 1) if wave.t else (0,))}
+
+
+def _require_no_charges(pn_waves: dict[Wave, dict[int, Array]]) -> None:
+    stacks = [np.array(list(by_charge.values())) for by_charge in pn_waves.values()]
+    spread = max(np.ptp(stack, axis=0).max() for stack in stacks)
+    if spread > 1e-12 * max(np.abs(stack).max() for stack in stacks):
         raise ValueError(
             "the interaction depends on the charges, so two_Tz must be given: +1 for the triton, "
             "-1 for helium-3"
         )
-    return by_charge[0]
 
 
 def _pair_matrices(relative: Relative, nmax: int, weights: dict[int, float] | None) -> Array:
     """Return 2 T + 3 V, as a Term takes it."""
     relative, slots = relative.resized(nmax), 2 * (nmax // 2 + 1)
     matrices = np.zeros((3 * (nmax + 2), slots, slots))
-    for wave in waves(nmax, nmax + 1):
-        if wave.tz == 0:
-            lp, l, s, j, _, _ = wave
-            matrix = 3 * _averaged(relative, wave, weights)
-            if lp == l:
-                matrix += 2 * kinetic_matrix(relative.hw, nmax, l)
-            put_in_slots(matrices[int(channel_of(s, j, l))], wave.key(), matrix)
+    pn_waves = {wave: _by_charge(relative, wave) for wave in waves(nmax, nmax + 1) if wave.tz == 0}
+    if weights is None:
+        _require_no_charges(pn_waves)
+    for wave, by_charge in pn_waves.items():
+        shares = weights if wave.t and weights else {0: 1.0}
+        matrix = 3 * np.sum([share * by_charge[tz] for tz, share in shares.items()], axis=0)
+        if wave.central:
+            matrix += 2 * kinetic_matrix(relative.hw, nmax, wave.l)
+        put_in_slots(matrices[int(channel_of(wave.s, wave.j, wave.l))], wave.key(), matrix)
     return matrices
 
 

@@ -20,6 +20,8 @@ from moshbrac._base.progress import progress_bar
 from moshbrac._base.types import Flag, Real, Whole
 from moshbrac._nuclear.oscillator import kinetic_matrix
 from moshbrac._nuclear.radial_mesh import RadialMesh
+from moshbrac._nuclear.units import checked_oscillator
+from moshbrac._nuclear.user_functions import require_parameters
 from moshbrac.threebody._hamiltonian import Hamiltonian, Term, require_dense
 from moshbrac.threebody._shell import Shell, whole_sector
 from moshbrac.threebody._spatial import basis_size, packed_bases
@@ -47,7 +49,8 @@ class _System(NamedTuple):
             self.masses[k],
             f"the potential of the pair {i + 1}{k + 1}",
         )
-        mesh = RadialMesh(math.sqrt(self.hbar2_m * (1 / first + 1 / second) / self.hw), self.nmax)
+        b = math.sqrt(self.hbar2_m * (1 / first + 1 / second) / self.hw)
+        mesh = RadialMesh(b, self.hw, self.nmax)
         slots = 2 * (self.nmax // 2 + 1)
         matrices = np.zeros((self.nmax + 1, slots, slots))
         # Symmetric and antisymmetric states never see the other parity of l.
@@ -97,14 +100,15 @@ def _checked(
     )
     if not all(map(callable, functions)):
         raise TypeError(f"potentials must be {meaning}")
+    for function in functions:
+        require_parameters(function, "each of potentials", ("r",), "an array of distances")
     return _System(
         functions,
         [
             positive_number(mass, "each of masses")
             for mass in _three(masses, "masses", "three numbers")
         ],
-        positive_number(hw, "hw"),
-        positive_number(hbar2_m, "hbar2_m"),
+        *checked_oscillator(hw, hbar2_m),
         quantum_number(nmax, "nmax"),
         quantum_number(L, "L"),
         None if symmetry is None else choice(symmetry, "symmetry", SYMMETRIES),
@@ -120,7 +124,7 @@ def _symmetric_matrices(system: _System) -> Array:
     for pair in (1, 2):
         if system.potentials[pair] is not system.potentials[0]:
             difference = np.abs(system.pair_matrices(pair) - matrices).max()
-            if difference > 1e-10 * max(1.0, np.abs(matrices).max() / 100):
+            if difference > 1e-11 * np.abs(matrices).max():
                 raise ValueError(f"{broken} potentials differ, by up to {difference:.2g}")
     return matrices
 

@@ -1,6 +1,7 @@
 py.install_sources(
   '__init__.py',
   '_hamiltonian.py',
+  '_levels.py',
   '_nucleon_states.py',
   '_nucleons.py',
   '_shell.py',

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from moshbrac._base.checks import positive_number, quantum_number
+from moshbrac._base.checks import quantum_number
 from moshbrac._base.memory import Array
 from moshbrac._base.types import Real, Whole
 from moshbrac._nuclear.oscillator import E_SQUARED, HBAR2_M, kinetic_matrix
+from moshbrac._nuclear.units import checked_oscillator
 from moshbrac._nuclear.waves import Wave
 from moshbrac.twobody._relative.relative import Relative
 
@@ -69,7 +70,8 @@ def kinetic(
 ) -> Relative:
     """Return the relative kinetic energy, (p1 - p2)^2 / 4m.
 
-    The intrinsic kinetic energy of A nucleons is 2 / A times its sum over pairs.
+    The intrinsic kinetic energy of A nucleons is 2 / A times its sum over pairs. Add that only for
+    a program that has none of its own; docs/twobody.md lists them.
 
     Parameters
     ----------
@@ -80,7 +82,7 @@ def kinetic(
     -------
     Relative
     """
-    energy, quanta = positive_number(hw, "hw"), quantum_number(nmax, "nmax")
+    energy, quanta = checked_oscillator(hw, hbar2_m)[0], quantum_number(nmax, "nmax")
 
     def matrix(wave: Wave) -> Array | float:
         return kinetic_matrix(energy, quanta, wave.l) if wave.central else 0.0

@@ -1,10 +1,13 @@
 """The matrices of a two-nucleon operator, with the oscillator that they are for."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from moshbrac._base.checks import quantum_number
 from moshbrac._base.memory import Array
+from moshbrac._nuclear.units import checked_oscillator
 from moshbrac._nuclear.waves import Key, Matrices, radial_size
 
 
@@ -17,6 +20,10 @@ class Operator(NamedTuple):
     jmax: int
     matrices: Matrices
     source: str
+
+    def length(self) -> float:
+        """Return the oscillator length of r1 - r2."""
+        return math.sqrt(2 * self.hbar2_m / self.hw)
 
     def matrix(self, key: Key) -> Array:
         """Return a new array of the shape that nmax gives, whatever shape is stored."""
@@ -45,3 +52,10 @@ class Operator(NamedTuple):
             f"{self.source}; hw = {self.hw:g} MeV, hbar^2/m = {self.hbar2_m:.8g} MeV fm^2, "
             f"nmax = {self.nmax}, j <= {self.jmax}"
         )
+
+
+def blank_operator(hw: object, nmax: object, jmax: object, hbar2_m: object) -> Operator:
+    """Check a user's oscillator and limits, and return the operator without matrices."""
+    quanta = quantum_number(nmax, "nmax")
+    last_j = quanta + 1 if jmax is None else min(quantum_number(jmax, "jmax"), quanta + 1)
+    return Operator(*checked_oscillator(hw, hbar2_m), quanta, last_j, {}, "")

@@ -13,6 +13,7 @@ from moshbrac._nuclear.number_text import VALUE_BYTES
 from moshbrac._nuclear.orbits import Indices
 from moshbrac._nuclear.pieces import PIECE_BYTES, Piece, title_line
 from moshbrac.twobody._lab.channel import Channels
+from moshbrac.twobody._lab.kinetic import momentum_product, one_body_kinetic
 from moshbrac.twobody._lab.pair_loops import pack_triangle
 from moshbrac.twobody._lab.pair_text import SNT_LINE_BYTES, me2j_text, snt_text
 
@@ -83,19 +84,28 @@ def _pack_channel(channels: Channels, pairs: Indices, J: int, odd: int, out: Arr
         pack_triangle(matrix, places, np.sqrt(2) * amplitudes, out[column:])
 
 
-def _snt_header(channels: Channels, elements: int) -> bytes:
-    levels = channels.space.levels.tolist()
+def _snt_header(channels: Channels, elements: int, kinetic: bool) -> bytes:
+    """Spell the one form that KSHELL, imsrg++, NuclearToolkit.jl and kshell-utilities all read."""
+    levels, hw = channels.space.levels.tolist(), channels.operator.hw
     orbits = [(*level, two_tz) for two_tz in (-1, 1) for level in levels]
-    lines = [f"# {_title(channels)}", f"{len(levels):5}{len(levels):5}    0    0"]
+    lines = [f"! {_title(channels)}", f"{len(levels):5}{len(levels):5}    0    0"]
     lines += ["".join(f"{x:5}" for x in (i, *orbit)) for i, orbit in enumerate(orbits, 1)]
-    # imsrg++ skips a line too many after an empty one-body part, so it lists zeros.
-    lines += ["# one-body elements: a, b, value", f"{len(orbits):5}    0"]
-    lines += [f"{i:5}{i:5}{0:16.8f}" for i in range(1, len(orbits) + 1)]
-    lines += ["# two-body elements: a, b, c, d, J, value", f"{elements:10}    0", ""]
+    if kinetic:
+        one_body = np.kron(np.eye(2), np.triu(one_body_kinetic(channels.space)))
+        entries = [(a, b, one_body[a, b]) for a, b in np.argwhere(one_body)]
+        note, methods = "p^2/2m, and -p1.p2/m in a seventh column, in hw", [f"10 {hw!r}"] * 2
+    else:
+        # imsrg++ skips a line too many after an empty one-body part, so it lists zeros.
+        entries = [(a, a, 0.0) for a in range(len(orbits))]
+        note, methods = "no kinetic energy", [" 0", " 0    1  0.0"]
+    lines += [f"! one-body elements (a b value), then two-body ones (a b c d J value); {note}"]
+    lines += [f"{len(entries):10}   {methods[0]}"]
+    lines += [f"{a + 1:5}{b + 1:5}{value:16.8f}" for a, b, value in entries]
+    lines += [f"{elements:10}   {methods[1]}", ""]
     return "\n".join(lines).encode()
 
 
-def snt_plan(channels: Channels) -> Plan:
+def snt_plan(channels: Channels, kinetic: bool) -> Plan:
     """Plan a file in KSHELL's format, which takes one channel at a time."""
     space = channels.space
     if 2 * len(space.levels) > 9999:
@@ -104,18 +114,21 @@ def snt_plan(channels: Channels) -> Plan:
     sizes = {channel: space.dimension(*channel) for channel in numbers}
     total = sum(size * (size + 1) // 2 for size in sizes.values())
     working = max(channels.working_bytes(*channel) for channel in numbers)
+    line_bytes = SNT_LINE_BYTES + kinetic * VALUE_BYTES
 
     def pieces(advance: Advance) -> Iterator[Piece]:
-        yield partial(_snt_header, channels, total)
+        yield partial(_snt_header, channels, total, kinetic)
         for (J, odd, tz), size in sizes.items():
             if size == 0:
                 continue
-            matrix, counts = channels.block(J, odd, tz), np.arange(size, 0, -1)
+            matrices, counts = [channels.block(J, odd, tz)], np.arange(size, 0, -1)
+            if kinetic:
+                matrices.append(momentum_product(space, J, odd, tz))
             neutrons = len(space.levels) * np.array([tz > 0, tz >= 0])
             labels = np.ascontiguousarray(space.pairs(J, odd, tz) + 1 + neutrons, np.intc)
-            for start, end in _row_ranges(counts, SNT_LINE_BYTES):
-                yield partial(snt_text, matrix, labels, J, start, end)
+            for start, end in _row_ranges(counts, line_bytes):
+                yield partial(snt_text, matrices, labels, J, start, end)
                 advance(int(counts[start:end].sum()))
 
     # The last channel is still being spelled while the next is computed.
-    return Plan(total, SNT_LINE_BYTES * total, 2 * working, pieces)
+    return Plan(total, line_bytes * total, (2 + 2 * kinetic) * working, pieces)

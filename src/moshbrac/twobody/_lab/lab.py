@@ -172,13 +172,23 @@ class Lab:
         """
         return self._channels.block(*_checked_channel(J, parity, tz))
 
-    def write(self, path: AnyPath, *, overwrite: Flag = False, progress: Flag = False) -> None:
+    def write(
+        self,
+        path: AnyPath,
+        *,
+        kinetic: Flag = False,
+        overwrite: Flag = False,
+        progress: Flag = False,
+    ) -> None:
         """Write all elements to a file, which appears whole or not at all.
 
         Parameters
         ----------
         path : str or os.PathLike
             Its ending gives the format: ``.snt`` or ``.me2j``, either followed by ``.gz``.
+        kinetic : bool, optional
+            Add the intrinsic kinetic energy to a ``.snt`` file, in the form that KSHELL scales to
+            each nucleus (its method 10). By default a file holds the interaction alone.
         overwrite : bool, optional
             Replace a file at `path`.
         progress : bool, optional
@@ -192,7 +202,8 @@ class Lab:
             If the elements of a ``.me2j`` file, or one channel of a ``.snt`` file, would not fit.
         """
         threads = self._threads or default_threads()
-        write_file(as_path(path), self._channels, threads, flag(overwrite, "overwrite"), progress)
+        kinetic, overwrite = flag(kinetic, "kinetic"), flag(overwrite, "overwrite")
+        write_file(as_path(path), self._channels, kinetic, threads, overwrite, progress)
 
     def __getstate__(self) -> dict[str, Any]:
         sizes = {"emax": self.emax, "e2max": self.e2max, "threads": self._threads}

@@ -9,6 +9,7 @@ py.install_sources(
   '__init__.py',
   'channel.py',
   'formats.py',
+  'kinetic.py',
   'lab.py',
   'pair_loops.pyi',
   'pair_text.pyi',

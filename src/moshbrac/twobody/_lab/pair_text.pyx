@@ -45,24 +45,34 @@ def me2j_text(values, pairs, starts, Py_ssize_t first, Py_ssize_t end, long long
     return finished(text, finite)
 
 
-def snt_text(matrix, labels, int J, Py_ssize_t first, Py_ssize_t end):
-    """Spell the rows first..end - 1 of the upper triangle; `labels` has each state's two orbits."""
-    cdef Py_ssize_t size = len(matrix), bra, ket
+def snt_text(matrices, labels, int J, Py_ssize_t first, Py_ssize_t end):
+    """Spell the rows first..end - 1 of the upper triangle, with a column for each of one or two
+    matrices. `labels` has each state's two orbits."""
+    cdef Py_ssize_t size = len(labels), bra, ket
     cdef Py_ssize_t lines = (end - first) * (2 * size + 1 - first - end) // 2
-    text = PyBytes_FromStringAndSize(NULL, lines * SNT_LINE_BYTES)
+    cdef int columns = len(matrices), k
+    text = PyBytes_FromStringAndSize(NULL, lines * (SNT_LINE_BYTES + (columns - 1) * WIDTH))
     cdef char* out = PyBytes_AS_STRING(text)
-    cdef const double* cells = address(matrix)
+    cdef const double* cells[2]
+    cells[0], cells[1] = address(matrices[0]), address(matrices[columns - 1])
     cdef const int* orbits = <int*>address(labels)
+    cdef const int* left
+    cdef const int* right
     cdef bint finite = True
-    cdef int k
     with nogil:
         for bra in range(first, end):
             for ket in range(bra, size):
+                left, right = orbits + 2 * bra, orbits + 2 * ket
+                if left[0] > right[0]:  # NuclearToolkit.jl wants a <= c
+                    left, right = right, left
                 for k in range(2):
-                    put_label(out + k * LABEL, orbits[2 * bra + k])
-                    put_label(out + (2 + k) * LABEL, orbits[2 * ket + k])
+                    put_label(out + k * LABEL, left[k])
+                    put_label(out + (2 + k) * LABEL, right[k])
                 put_label(out + 4 * LABEL, J)
-                finite &= put_value(out + 5 * LABEL, cells[bra * size + ket])
-                out[5 * LABEL + WIDTH] = c"\n"
-                out += 5 * LABEL + WIDTH + 1
+                out += 5 * LABEL
+                for k in range(columns):
+                    finite &= put_value(out, cells[k][bra * size + ket])
+                    out += WIDTH
+                out[0] = c"\n"
+                out += 1
     return finished(text, finite)

@@ -5,28 +5,31 @@ from pathlib import Path
 from moshbrac._base.files import output_file, require_space
 from moshbrac._base.memory import require
 from moshbrac._base.progress import progress_bar
-from moshbrac._nuclear.pieces import write_pieces
+from moshbrac._nuclear.pieces import warn_of_decimals, write_pieces
 from moshbrac.twobody._lab.channel import Channels
 from moshbrac.twobody._lab.formats import me2j_plan, snt_plan
 
-_PLANS = {".me2j": me2j_plan, ".snt": snt_plan}
 
-
-def format_of(path: Path) -> tuple[str, bool]:
+def format_of(path: Path, kinetic: bool) -> tuple[str, bool]:
     """Return the ending that gives a file's format, and whether it is gzipped."""
     name = path.name.lower()
-    for ending in _PLANS:
+    for ending in (".me2j", ".snt"):
         if name.endswith((ending, f"{ending}.gz")):
+            if kinetic and ending != ".snt":
+                raise ValueError(
+                    "kinetic is for .snt files: the readers of .me2j add that energy themselves"
+                )
             return ending, name.endswith(".gz")
     raise ValueError(f"path must end in .snt, .me2j, .snt.gz or .me2j.gz, not {path.name!r}")
 
 
 def write_file(
-    path: Path, channels: Channels, threads: int, overwrite: bool, progress: object
+    path: Path, channels: Channels, kinetic: bool, threads: int, overwrite: bool, progress: object
 ) -> None:
     """Write the format that the path's ending names, after refusing what cannot succeed."""
-    ending, gzipped = format_of(path)
-    plan = _PLANS[ending](channels)
+    ending, gzipped = format_of(path, kinetic)
+    warn_of_decimals(channels.operator.hw)
+    plan = snt_plan(channels, kinetic) if ending == ".snt" else me2j_plan(channels)
     bar = progress_bar(plan.elements, progress, "elements")
     require(plan.memory, f"writing {plan.elements:,} elements as {ending}", "lower emax or e2max")
     # Even a file of zeros deflates less than a thousandfold.

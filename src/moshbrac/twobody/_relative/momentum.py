@@ -1,6 +1,7 @@
 """Oscillator matrices of interactions that are given on a momentum mesh."""
 
-import warnings
+import itertools
+import math
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -9,20 +10,32 @@ from numpy.polynomial.legendre import leggauss
 
 from moshbrac._base.arrays import number_array
 from moshbrac._base.memory import Array
-from moshbrac._nuclear.oscillator import extent, radial_functions
-from moshbrac._nuclear.waves import Matrices, Wave, finite_matrix, symmetric_matrices
+from moshbrac._nuclear.oscillator import HBAR_C, extent, radial_functions
+from moshbrac._nuclear.units import plain_numbers
+from moshbrac._nuclear.warn import warn
+from moshbrac._nuclear.waves import Matrices, Wave, symmetric_matrices
+from moshbrac.twobody._operator import Operator
+from moshbrac.twobody._relative.resolution import Resolution
+
+Mesh = tuple[Array, Array]  # nodes and weights
 
 _OVERLAP_ERROR = 7e-5  # a nuclear force then comes out right to about 1e-5 MeV
-_ROUGHNESS = 0.02
-_EDGE_ERROR = 1e-4  # MeV
 _NODES, _WEIGHTS = leggauss(24)
+_STRAY_FACTORS = {
+    "": 1.0,
+    "2/pi": 2 / math.pi,
+    "pi/2": math.pi / 2,
+    "4 pi": 4 * math.pi,
+    "1/(2 pi^2)": 0.5 / math.pi**2,
+    "1/(2 pi)^3": (2 * math.pi) ** -3,
+}
 
 
-def checked_mesh(k: object, weights: object) -> tuple[Array, Array]:
+def checked_mesh(k: object, weights: object) -> Mesh:
     """Return the nodes and weights of a quadrature over the momentum."""
     nodes, factors = (
-        number_array(k, "k").astype(float),
-        number_array(weights, "weights").astype(float),
+        number_array(plain_numbers(value, name, ("1/fm",)), name).astype(float)
+        for value, name in ((k, "k"), (weights, "weights"))
     )
     if nodes.ndim != 1 or nodes.size == 0 or factors.shape != nodes.shape:
         raise ValueError(
@@ -47,47 +60,69 @@ def _overlaps(nmax: int, l: int, x: Array, weights: Array) -> Array:
     return np.asarray((radial_functions(nmax, l, x) * (weights * x * x)) @ np.concatenate(probes).T)
 
 
-def _roughness_test(x: Array, end: float) -> Array:
-    """Return the matrix that compares each inner node's value with a cubic through four others."""
-    nodes = np.unique(x, return_index=True)[1]
-    nodes = nodes[x[nodes] < end]
-    rows = np.zeros((max(len(nodes) - 4, 1), len(x)))
-    for row, five in enumerate(nodes[first : first + 5] for first in range(len(nodes) - 4)):
-        differences = x[five, None] - x[five] + np.eye(5)
-        divided = 1 / differences.prod(axis=1)
-        rows[row, five] = divided / np.abs(divided).sum()
-    return rows
+def _end(x: Array, weights: Array, nmax: int) -> float:
+    return float(min(max(x.max(), weights.sum()), extent(nmax)))
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, RuntimeWarning, stacklevel=4)
+def _overlap_errors(x: Array, weights: Array, nmax: int, l: int) -> Array:
+    """Return how far the mesh misses the integrals of each state."""
+    exact = _overlaps(nmax, l, *_fine_mesh(0, _end(x, weights, nmax)))
+    return np.asarray(np.abs(_overlaps(nmax, l, x, weights) - exact).max(axis=1))
+
+
+def _likely_slip(mesh: Mesh, b: float) -> str:
+    """Name the slips that, when undone, make a mesh integrate the lowest state."""
+    choices = itertools.product((False, True), (1, HBAR_C), (1, HBAR_C), (0, 2), _STRAY_FACTORS)
+    found = []
+    for swapped, k_unit, weight_unit, power, factor in choices:
+        k, weights = mesh[:: -1 if swapped else 1]
+        weights = weights / np.where(k > 0, k, 1) ** power / _STRAY_FACTORS[factor] / weight_unit
+        x, weights = b * k / k_unit, b * weights
+        slips = [
+            "k and weights are swapped" * swapped,
+            f"it is in MeV, not in 1/fm (divide by {HBAR_C:.6g})" * (k_unit * weight_unit > 1),
+            "the weights include k^2" * (power > 0),
+            f"the weights include {factor}" * bool(factor),
+        ]
+        if x.max() > 1 and _overlap_errors(x, weights, 0, 0).max() < 0.01:
+            found.append([slip for slip in slips if slip])
+    return ", and ".join(sorted(found, key=len)[0]) if found else ""
+
+
+def carried_quanta(mesh: Mesh, b: float, nmax: int, jmax: int) -> int:
+    """Return the most quanta, up to nmax, whose states the mesh resolves; -1 for none."""
+    for l in range(jmax + 2):
+        if l <= nmax:
+            missed = ~(_overlap_errors(b * mesh[0], b * mesh[1], nmax, l) <= _OVERLAP_ERROR)
+            nmax = 2 * int(missed.argmax()) + l - 1 if missed.any() else nmax
+    return nmax
+
+
+def _require_states_resolved(mesh: Mesh, blank: Operator) -> None:
+    carried = carried_quanta(mesh, blank.length(), blank.nmax, blank.jmax)
+    if carried < blank.nmax:
+        if slip := _likely_slip(mesh, blank.length()):
+            raise ValueError(f"the momentum mesh is no quadrature over dk; it seems that {slip}")
+        raise ValueError(
+            f"the momentum mesh of {len(mesh[0])} points is too coarse for nmax = {blank.nmax} at "
+            f"this hw: from 2n + l = {carried + 1} on, it misses integrals of the oscillator "
+            f"states by more than {_OVERLAP_ERROR:g}; use more points, a smaller nmax or a "
+            "larger hw"
+        )
 
 
 def project(
-    matrix_of: Callable[[Wave], object],
-    mesh: tuple[Array, Array],
-    b: float,
-    nmax: int,
-    jmax: int,
-    asymmetry: float = 1e-8,
+    values_in: Callable[[Wave], Array], mesh: Mesh, blank: Operator, asymmetry: float = 1e-8
 ) -> Matrices:
     """Return the oscillator matrices of V(k', k), if the mesh resolves the oscillator states."""
+    _require_states_resolved(mesh, blank)
+    b, nmax = blank.length(), blank.nmax
     x, weights = b * mesh[0], b * mesh[1]
-    end = min(max(x.max(), weights.sum()), extent(nmax))
-    roughness_test = _roughness_test(x, end)
-    edge_error = roughness = largest = 0.0
+    end = _end(x, weights, nmax)
+    resolution, edge_error = Resolution(x, end), 0.0
 
     @lru_cache(4)
     def projector(l: int) -> tuple[Array, float]:
-        exact = _overlaps(nmax, l, *_fine_mesh(0, end))
-        errors = np.abs(_overlaps(nmax, l, x, weights) - exact).max(axis=1)
-        if not errors.max() <= _OVERLAP_ERROR:
-            raise ValueError(
-                f"the momentum mesh of {len(x)} points is too coarse for nmax = {nmax} at this hw: "
-                f"from 2n + l = {2 * np.argmin(errors <= _OVERLAP_ERROR) + l} on, it misses "
-                f"integrals of the oscillator states by up to {errors.max():.1g}; use more points, "
-                "a smaller nmax or a larger hw"
-            )
         functions = radial_functions(nmax, l, x) * (weights * x * x / b**1.5)
         functions[1::2] *= -1
         far, far_weights = _fine_mesh(end, extent(nmax))
@@ -95,23 +130,18 @@ def project(
         return functions, float(beyond.max())
 
     def oscillator_matrix(wave: Wave) -> Array:
-        nonlocal edge_error, roughness, largest
-        values = finite_matrix(matrix_of(wave), (len(x),) * 2, f"V(k', k) of {wave}")
-        (bra, _), (ket, beyond) = projector(wave.lp), projector(wave.l)
+        nonlocal edge_error
+        values, (bra, _), (ket, beyond) = values_in(wave), projector(wave.lp), projector(wave.l)
         half = bra @ values
         edge_error = max(edge_error, np.abs(half[:, x.argmax()]).max() * beyond)
-        roughness = max(roughness, np.abs(roughness_test @ values).max())
-        largest = max(largest, np.abs(values).max())
+        resolution.include(values, ket)
         return np.asarray(half @ ket.T)
 
-    matrices = symmetric_matrices(oscillator_matrix, nmax, jmax, asymmetry)
-    if roughness > _ROUGHNESS * largest:
-        _warn(
-            "the momentum mesh may be too coarse for the interaction, which jumps between "
-            f"neighbouring points by {roughness / largest:.0%} of its largest value"
-        )
-    if edge_error > _EDGE_ERROR:
-        _warn(
+    matrices = symmetric_matrices(oscillator_matrix, nmax, blank.jmax, asymmetry)
+    resolution.warn()
+    largest = max(np.abs(matrix).max() for matrix in matrices.values())
+    if edge_error > min(5e-6 * blank.hw, 1e-3 * largest):
+        warn(
             f"the momentum mesh ends at {mesh[0].max():.3g} / fm, where neither the interaction "
             "nor the oscillator states have died out; it is taken as zero beyond, which may "
             f"change matrix elements by {edge_error:.1g} MeV"

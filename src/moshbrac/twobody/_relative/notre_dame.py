@@ -1,8 +1,10 @@
 """The Notre Dame relative format, "RELATIVE LSJT"; docs/twobody.md describes it."""
 
 import codecs
+import itertools
 import math
 import re
+import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,12 +17,27 @@ _State = tuple[int, ...]  # N, L, S, J, T
 _Values = dict[tuple[int, _State, _State], float]  # by isospin rank, bra and ket
 
 
+_BINARY = re.compile(rb"(?s)\x01\0\0\0(.\0\0\0){4}\0\0\0\0.\0\0\0")  # version 1, ..., mode 0, Nmax
+_RELATIVE_CM = (
+    "it is in Notre Dame's relative-cm format, for operators that also act on the centre of mass; "
+    "only the relative format can be read"
+)
+
+
+class RelativeFile(NamedTuple):
+    """The oscillator matrices, and where they stop."""
+
+    matrices: Matrices
+    nmax: int
+    jmax: int
+
+
 class _Line(NamedTuple):
-    number: int
+    number: int  # 0 in a binary file
     words: list[str]
 
     def error(self, cause: str) -> ValueError:
-        return ValueError(f"line {self.number}: {cause}")
+        return ValueError(f"line {self.number}: {cause}" if self.number else cause)
 
     def integers(self, count: int, meaning: str, more: int = 0) -> list[int]:
         whole = all(re.fullmatch(r"\+?[0-9]{1,18}", word) for word in self.words[:count])
@@ -38,7 +55,7 @@ class _Line(NamedTuple):
         return float(text)
 
 
-def decoded(data: bytes) -> str:
+def _decoded(data: bytes) -> str:
     """Return text with plain line ends. Only comments can be anything but ASCII."""
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")
@@ -51,16 +68,21 @@ def _lines(text: str) -> Iterator[_Line]:
             yield _Line(number, words)
 
 
-def is_notre_dame(text: str) -> bool:
-    """Tell whether the text has the format's title, or a header of its shape."""
-    widths = [len(line.words) for line, _ in zip(_lines(text[:20000]), range(3), strict=False)]
-    return widths == [1, 5, 2] or re.match(r"\s*#\s*RELATIVE LSJT", text) is not None
+def is_notre_dame(data: bytes) -> bool:
+    """Tell whether the data has the format's title, or a header of its shape."""
+    text = _decoded(data[:40000])
+    widths = [len(line.words) for line in itertools.islice(_lines(text), 3)]
+    titled = re.match(r"\s*#\s*RELATIVE(-CM)? LSJT", text)
+    shaped = widths in ([1, 5, 2], [1, 5, 1]) and "\0" not in text[:12]
+    return bool(shaped or titled or _BINARY.match(data))
 
 
 def _header(lines: list[_Line]) -> tuple[range, int, int]:
     """Return the isospin ranks, Nmax and Jmax."""
     if len(lines) < 3:
         raise ValueError(f"line {lines[-1].number if lines else 1}: it is cut short in its header")
+    if len(lines[2].words) == 1 and [len(line.words) for line in lines[3:4]] == [20]:
+        raise ValueError(_RELATIVE_CM)
     if lines[0].integers(1, "the version") != [1]:
         raise lines[0].error(f"only version 1 is known, not {lines[0].words[0]}")
     rank, grade, first, last, mode = lines[1].integers(5, "J0 g0 T0_min T0_max symmetry_phase_mode")
@@ -78,6 +100,7 @@ def _header(lines: list[_Line]) -> tuple[range, int, int]:
 
 def _values(lines: list[_Line], ranks: range, nmax: int, jmax: int) -> _Values:
     values: _Values = {}
+    mixing = (0.0, _Line(0, []))
     for line in lines:
         rank, *labels = line.integers(11, "T0 N' L' S' J' T' N L S J T and a value", more=1)
         bra, ket = sorted([tuple(labels[:5]), tuple(labels[5:])], key=lambda s: (s[1:], s[0]))
@@ -92,12 +115,14 @@ def _values(lines: list[_Line], ranks: range, nmax: int, jmax: int) -> _Values:
             )
         if rank not in ranks or not abs(bra[4] - ket[4]) <= rank <= bra[4] + ket[4]:
             raise line.error(f"T0 = {rank} fits neither the header nor these isospins")
-        if bra[4] != ket[4] and abs(value) > 1e-10:
-            raise line.error("elements between T = 0 and T = 1 change the spin, and must be zero")
-        if not math.isclose(values.setdefault((rank, bra, ket), value), value, rel_tol=1e-8):
+        if bra[4] != ket[4]:
+            mixing = max(mixing, (abs(value), line))
+        elif not math.isclose(values.setdefault((rank, bra, ket), value), value, rel_tol=1e-8):
             raise line.error(
                 "the matrix is not symmetric: this element came before with another value"
             )
+    if mixing[0] > 1e-10 * max(map(abs, values.values()), default=0):
+        raise mixing[1].error("elements between T = 0 and T = 1 change the spin, and must be zero")
     return values
 
 
@@ -107,11 +132,45 @@ def _require_whole_last_value(text: str, lines: list[_Line]) -> None:
         raise lines[-1].error("it is cut short within the last value")
 
 
-def parse_notre_dame(text: str) -> tuple[Matrices, int, int]:
-    """Return the matrices, nmax and jmax."""
-    lines = list(_lines(text))
+def _binary_labels(ranks: range, nmax: int, jmax: int) -> Iterator[tuple[int, ...]]:
+    """Yield T0, bra and ket in the order of a binary file, which is that of a text file."""
+    subspaces = [
+        (l, s, j, (l + s + 1) % 2)
+        for l in range(nmax + 1)
+        for s in (0, 1)
+        for j in range(abs(l - s), min(l + s, jmax) + 1)
+    ]
+    for rank in ranks:
+        for bra, ket in itertools.combinations_with_replacement(subspaces, 2):
+            isospins = abs(bra[3] - ket[3]) <= rank <= bra[3] + ket[3]
+            if bra[2] == ket[2] and (bra[0] - ket[0]) % 2 == 0 and isospins:
+                for row in range(bra[0], nmax + 1, 2):
+                    for column in range(row if bra == ket else ket[0], nmax + 1, 2):
+                        yield rank, row, *bra, column, *ket
+
+
+def _binary_lines(data: bytes) -> list[_Line]:
+    """Spell a binary file: the header as eight int32, and then the values alone."""
+    if len(data) % 8:
+        raise ValueError(f"it is cut short, or {_RELATIVE_CM}")
+    words = list(map(str, struct.unpack_from("<8i", data)))
+    header = [_Line(0, part) for part in (words[:1], words[1:6], words[6:])]
+    values = np.frombuffer(data, "<f8", offset=32).tolist()
+    labels = list(itertools.islice(_binary_labels(*_header(header)), len(values) + 1))
+    if len(labels) != len(values):
+        cause = "is cut short" if len(labels) > len(values) else "is too long"
+        raise ValueError(f"it {cause} for a binary Notre Dame file with Nmax = {words[6]}")
+    rows = zip(labels, values, strict=True)
+    return header + [_Line(0, [*map(str, label), repr(value)]) for label, value in rows]
+
+
+def parse_notre_dame(data: bytes) -> RelativeFile:
+    """Read a whole file, text or binary."""
+    text = "" if _BINARY.match(data) else _decoded(data)
+    lines = list(_lines(text)) if text else _binary_lines(data)
     ranks, nmax, jmax = _header(lines)
-    _require_whole_last_value(text, lines[3:])
+    if text:
+        _require_whole_last_value(text, lines[3:])
     values, matrices = _values(lines[3:], ranks, nmax, jmax), {}
     for wave in waves(nmax, jmax):
         lp, l, s, j, t, tz = wave
@@ -129,4 +188,4 @@ def parse_notre_dame(text: str) -> tuple[Matrices, int, int]:
                     )
                 matrix[row, column] += weights[rank] * values[rank, bra, ket]
         matrices[wave.key()] = matrix
-    return matrices, nmax, jmax
+    return RelativeFile(matrices, nmax, jmax)

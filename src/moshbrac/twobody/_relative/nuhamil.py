@@ -18,26 +18,31 @@ class MomentumFile(NamedTuple):
     matrices: dict[Wave, Array]
 
 
-def is_nuhamil(data: bytes) -> bool:
-    """Tell whether the data begins with three plausible sizes; no text does."""
-    return len(data) >= 12 and data[3:12:4] == bytes(3) and data[6] == 0 and data[:2] != bytes(2)
+def byte_order(data: bytes) -> str:
+    """Return "<" or ">" if the data begins with three plausible sizes, as no text does; or ""."""
+    for order in "<>" if len(data) >= 12 else "":
+        points, jmax, channels = struct.unpack_from(f"{order}3I", data)
+        if 0 < points < 1 << 24 and jmax < 1 << 16 and channels < 1 << 24:
+            return order
+    return ""
 
 
 def parse_nuhamil(data: bytes) -> MomentumFile:
     """Read a whole file."""
-    points, jmax, channels = struct.unpack_from("<3i", data)
+    order = byte_order(data)
+    points, jmax, channels = struct.unpack_from(f"{order}3i", data)
     at = 12 + 16 * points
     if at + channels * (20 + 8 * points**2) > len(data):
         raise ValueError(
             f"it is cut short, or its header is wrong: {channels} channels on {points} points need "
             f"more than its {len(data)} bytes"
         )
-    k, weights = np.frombuffer(data, "<f8", 2 * points, 12).reshape(2, points)
+    k, weights = np.frombuffer(data, f"{order}f8", 2 * points, 12).reshape(2, points)
     matrices = {}
     for number in range(1, channels + 1):
         if at + 20 > len(data):
             raise ValueError(f"it is cut short before channel {number} of {channels}")
-        j, parity, s, tz, size = struct.unpack_from("<5i", data, at)
+        j, parity, s, tz, size = struct.unpack_from(f"{order}5i", data, at)
         momenta = [
             l
             for l in range(max(j - 1, 0), j + 2)
@@ -50,7 +55,9 @@ def parse_nuhamil(data: bytes) -> MomentumFile:
             raise ValueError(f"{label} with the dimension {size} does not fit its header")
         if at + 20 + 8 * size**2 > len(data):
             raise ValueError(f"it is cut short in {label}")
-        matrix = np.frombuffer(data, "<f8", size**2, at + 20).reshape(size, size)
+        matrix = (
+            np.frombuffer(data, f"{order}f8", size**2, at + 20).reshape(size, size).astype(float)
+        )
         if not np.isfinite(matrix).all():
             raise ValueError(f"{label} holds NaN or infinity")
         blocks = matrix.reshape(len(momenta), points, len(momenta), points)

@@ -1,72 +1,88 @@
 """Interaction files, told apart by their contents."""
 
-import gzip
-import zlib
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
-from moshbrac._base.memory import require
-from moshbrac._nuclear.waves import Matrices
-from moshbrac.twobody._relative.momentum import checked_mesh, project
-from moshbrac.twobody._relative.notre_dame import decoded, is_notre_dame, parse_notre_dame
-from moshbrac.twobody._relative.nuhamil import is_nuhamil, parse_nuhamil
+from moshbrac._nuclear.warn import warn
+from moshbrac.twobody._operator import Operator
+from moshbrac.twobody._relative.containers import read_bytes, without_records
+from moshbrac.twobody._relative.momentum import carried_quanta, checked_mesh, project
+from moshbrac.twobody._relative.notre_dame import RelativeFile, is_notre_dame, parse_notre_dame
+from moshbrac.twobody._relative.nuhamil import MomentumFile, byte_order, parse_nuhamil
 
-_HEAD = 1 << 16
 _FILE_ASYMMETRY = 1e-5  # a file's matrices may come from a numerical integration
 
 
-class Contents(NamedTuple):
-    """What a file holds, in the oscillator basis."""
-
-    matrices: Matrices
-    nmax: int
-    jmax: int
-    format: str
+def _is_known(head: bytes) -> bool:
+    return is_notre_dame(head) or any(map(byte_order, (head, without_records(head))))
 
 
-def _bytes(path: Path) -> bytes:
-    """Return the contents of a file of a known format, plain or gzipped."""
-    with open(path, "rb") as raw:
-        file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+def _parse(data: bytes) -> RelativeFile | MomentumFile:
+    if is_notre_dame(data):
+        return parse_notre_dame(data)
+    joined = without_records(data)
+    return parse_nuhamil(joined if byte_order(joined) else data)
+
+
+class InteractionFile:
+    """A file that has been read, once: it may be a pipe."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with self._naming_the_file():
+            self._contents = _parse(read_bytes(path, _is_known))
+
+    @contextmanager
+    def _naming_the_file(self) -> Iterator[None]:
         try:
-            chunks = [file.read(_HEAD)]
-            if not (is_nuhamil(chunks[0]) or is_notre_dame(decoded(chunks[0]))):
-                raise ValueError(
-                    "its format is unknown: expected relative matrix elements in the Notre Dame "
-                    "format, or a momentum-space file of NuHamil"
-                    if chunks[0]
-                    else "it is empty"
+            yield
+        except ValueError as error:
+            raise ValueError(f"{self._path}: {error}") from None
+
+    def is_in_momentum_space(self) -> bool:
+        """Tell the two kinds apart."""
+        return isinstance(self._contents, MomentumFile)
+
+    def quanta(self, blank: Operator) -> int:
+        """Return how many of an operator's quanta the file can give."""
+        if isinstance(file := self._contents, RelativeFile):
+            return min(file.nmax, blank.nmax)
+        with self._naming_the_file():
+            mesh = checked_mesh(file.k, file.weights)
+        return carried_quanta(mesh, blank.length(), blank.nmax, file.jmax)
+
+    def operator(self, blank: Operator, whole: bool = False) -> Operator:
+        """Fill in an operator; if `whole`, with all the quanta that the file has."""
+        file = self._contents
+        with self._naming_the_file():
+            if isinstance(file, RelativeFile):
+                if blank.nmax > file.nmax:
+                    raise ValueError(
+                        f"it stops at {file.nmax} quanta, below nmax = {blank.nmax}; "
+                        "Relative.resized, or --pad on the command line, pads it with zeros, which "
+                        "truncates an interaction that goes on, as JISP16 does"
+                    )
+                self._warn_of_another_hw(blank.hw)
+                blank = blank._replace(nmax=file.nmax) if whole else blank
+                matrices, kind = file.matrices, "Notre Dame relative format"
+            elif whole:
+                raise ValueError("it is in momentum space, so nmax must be given")
+            else:
+                mesh, blank = checked_mesh(file.k, file.weights), blank._replace(jmax=file.jmax)
+                matrices = project(file.matrices.__getitem__, mesh, blank, _FILE_ASYMMETRY)
+                kind = f"NuHamil momentum space, {len(file.k)} points to {file.k.max():.3g} / fm"
+        return blank._replace(
+            jmax=file.jmax, matrices=matrices, source=f"{self._path.name} ({kind})"
+        )
+
+    def _warn_of_another_hw(self, hw: float) -> None:
+        stated = re.findall(r"hw[-_=]?(\d+)(?:[.p](\d+))?", self._path.name.lower())
+        for whole, decimals in stated[-1:]:
+            named = float(f"{whole}.{decimals}")
+            if abs(named - hw) > 0.5 * 10.0 ** -max(len(decimals), 2):
+                warn(
+                    f"the name of {self._path.name} states hw = {named:g}, but it is read with "
+                    f"hw = {hw:g}; its elements are right only for the hw that they were made for"
                 )
-            while chunk := file.read(1 << 24):
-                chunks.append(chunk)
-                require(sum(map(len, chunks)), f"reading {path}", "it is no interaction file")
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise ValueError(f"it is cut short or damaged: {error}") from None
-    return b"".join(chunks)
-
-
-def _contents(path: Path, b: float, nmax: int | None, allow_fewer: bool) -> Contents:
-    data = _bytes(path)
-    if not is_nuhamil(data):
-        contents = Contents(*parse_notre_dame(decoded(data)), "Notre Dame relative format")
-        if nmax is not None and nmax > contents.nmax and not allow_fewer:
-            raise ValueError(
-                f"it stops at {contents.nmax} quanta, below nmax = {nmax}; if the interaction is "
-                "zero beyond, pad it with Relative.resized, or with --pad on the command line"
-            )
-        return contents
-    file = parse_nuhamil(data)
-    if nmax is None:
-        raise ValueError("it is in momentum space, so nmax must be given")
-    mesh = checked_mesh(file.k, file.weights)
-    matrices = project(file.matrices.__getitem__, mesh, b, nmax, file.jmax, _FILE_ASYMMETRY)
-    kind = f"NuHamil momentum space, {len(file.k)} points to {file.k.max():.3g} / fm"
-    return Contents(matrices, nmax, file.jmax, kind)
-
-
-def read_file(path: Path, b: float, nmax: int | None, allow_fewer: bool) -> Contents:
-    """Read a file for the oscillator length b, with at least nmax quanta unless fewer will do."""
-    try:
-        return _contents(path, b, nmax, allow_fewer)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None

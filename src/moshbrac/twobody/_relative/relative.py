@@ -1,39 +1,27 @@
 """`Relative`: a two-nucleon operator in the oscillator basis of the relative motion."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from moshbrac._base.checks import positive_number, quantum_number, real_number, thread_request
+from moshbrac._base.checks import quantum_number, real_number, thread_request
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
 from moshbrac._base.types import AnyPath, Real, Whole
 from moshbrac._nuclear.orbits import checked_space
 from moshbrac._nuclear.oscillator import HBAR2_M
 from moshbrac._nuclear.radial_mesh import RadialMesh
-from moshbrac._nuclear.waves import Wave, finite_matrix, is_wave, radial_size, symmetric_matrices
+from moshbrac._nuclear.units import require_same_oscillator
+from moshbrac._nuclear.user_functions import finite_matrix, potential_at, require_parameters
+from moshbrac._nuclear.waves import Wave, is_wave, radial_size, symmetric_matrices
 from moshbrac.twobody._lab.lab import Lab
 from moshbrac.twobody._lab.pairs import pair_charge
-from moshbrac.twobody._operator import Operator
+from moshbrac.twobody._operator import Operator, blank_operator
+from moshbrac.twobody._relative.coupled_waves import warn_of_central_coupling
 from moshbrac.twobody._relative.momentum import checked_mesh, project
-from moshbrac.twobody._relative.read import read_file
-
-
-def _blank(f: object, hw: object, nmax: object, jmax: object, hbar2_m: object) -> Operator:
-    """Check the arguments that the constructors share."""
-    if not callable(f):
-        raise TypeError(f"f must be a function, not {type(f).__name__}")
-    quanta = quantum_number(nmax, "nmax")
-    last_j = quanta + 1 if jmax is None else min(quantum_number(jmax, "jmax"), quanta + 1)
-    return Operator(
-        positive_number(hw, "hw"), positive_number(hbar2_m, "hbar2_m"), quanta, last_j, {}, ""
-    )
-
-
-def _length(operator: Operator) -> float:
-    return math.sqrt(2 * operator.hbar2_m / operator.hw)
+from moshbrac.twobody._relative.read import InteractionFile
 
 
 class Relative:
@@ -86,15 +74,19 @@ class Relative:
         Raises
         ------
         ValueError
-            If V is not finite, not symmetric, or cannot be integrated to 1e-10.
+            If V is not finite, not symmetric, carries another unit, depends on the other distances
+            in the array, or cannot be integrated to about 1e-12 of its size.
         """
-        blank = _blank(f, hw, nmax, jmax, hbar2_m)
-        mesh = RadialMesh(_length(blank), blank.nmax)
+        require_parameters(f, "f", ("r", "wave"), "an array of distances and a Wave")
+        blank = blank_operator(hw, nmax, jmax, hbar2_m)
+        mesh = RadialMesh(blank.length(), blank.hw, blank.nmax)
 
         def integrate(wave: Wave) -> Array:
             return mesh.matrix(lambda r: f(r, wave), wave.lp, wave.l, f"the potential of {wave}")
 
         matrices = symmetric_matrices(integrate, blank.nmax, blank.jmax)
+        r = blank.length() * np.linspace(0.05, 4, 50)
+        warn_of_central_coupling(lambda wave: potential_at(lambda r: f(r, wave), r, "V"), matrices)
         return cls(blank._replace(matrices=matrices, source="a local potential"))
 
     @classmethod
@@ -131,8 +123,15 @@ class Relative:
         ValueError
             If V is not finite or not symmetric, or the mesh is too coarse for the oscillator.
         """
-        blank = _blank(f, hw, nmax, jmax, hbar2_m)
-        matrices = project(f, checked_mesh(k, weights), _length(blank), blank.nmax, blank.jmax)
+        require_parameters(f, "f", ("wave",), "a Wave")
+        blank, mesh = blank_operator(hw, nmax, jmax, hbar2_m), checked_mesh(k, weights)
+
+        def checked(wave: Wave) -> Array:
+            shape, what = (len(mesh[0]),) * 2, f"V(k', k) of {wave}"
+            return finite_matrix(f(wave), shape, what, "MeV*fm**3", sampled=True)
+
+        matrices = project(checked, mesh, blank)
+        warn_of_central_coupling(checked, matrices)
         return cls(blank._replace(matrices=matrices, source="a momentum-space interaction"))
 
     @classmethod
@@ -159,20 +158,22 @@ class Relative:
         -------
         Relative
         """
-        blank = _blank(f, hw, nmax, jmax, hbar2_m)
+        require_parameters(f, "f", ("wave",), "a Wave")
+        blank = blank_operator(hw, nmax, jmax, hbar2_m)
 
         def checked(wave: Wave) -> Array:
             shape = radial_size(blank.nmax, wave.lp), radial_size(blank.nmax, wave.l)
             return finite_matrix(f(wave), shape, f"the matrix of {wave}")
 
         matrices = symmetric_matrices(checked, blank.nmax, blank.jmax)
+        warn_of_central_coupling(checked, matrices)
         return cls(blank._replace(matrices=matrices, source="oscillator matrices"))
 
     @classmethod
     def read(
         cls, path: AnyPath, hw: Real, nmax: Whole | None = None, *, hbar2_m: Real = HBAR2_M
     ) -> "Relative":
-        """Read a Notre Dame relative file or a momentum-space file of NuHamil, plain or gzipped.
+        """Read a Notre Dame relative file or a momentum-space file of NuHamil, compressed or not.
 
         Parameters
         ----------
@@ -180,7 +181,7 @@ class Relative:
             The format is told from the contents.
         hw : float
             The oscillator energy in MeV. A Notre Dame file does not record its own, so this must be
-            the one that it was made for.
+            the one that it was made for; a name that states another gives a RuntimeWarning.
         nmax : int, optional
             Needed in momentum space. For a Notre Dame file, at most and by default the file's own.
         hbar2_m : float, optional
@@ -196,18 +197,8 @@ class Relative:
         ValueError
             If the file is cut short, damaged, of unknown format or no rotational scalar.
         """
-        return cls._read(path, hw, nmax, hbar2_m, allow_fewer=False)
-
-    @classmethod
-    def _read(
-        cls, path: AnyPath, hw: Real, nmax: Whole | None, hbar2_m: Real, allow_fewer: bool
-    ) -> "Relative":
-        file = as_path(path)
-        blank = _blank(read_file, hw, 0 if nmax is None else nmax, None, hbar2_m)
-        wanted = None if nmax is None else blank.nmax
-        matrices, stored, jmax, kind = read_file(file, _length(blank), wanted, allow_fewer)
-        kept, source = stored if wanted is None else min(stored, wanted), f"{file.name} ({kind})"
-        return cls(blank._replace(nmax=kept, jmax=jmax, matrices=matrices, source=source))
+        blank = blank_operator(hw, 0 if nmax is None else nmax, None, hbar2_m)
+        return cls(InteractionFile(as_path(path)).operator(blank, whole=nmax is None))
 
     @property
     def hw(self) -> float:
@@ -260,7 +251,7 @@ class Relative:
         Parameters
         ----------
         nmax : int
-            Padding is right only for an operator that is zero beyond its old nmax, as JISP16 is.
+            Padding truncates an interaction that goes on beyond its old nmax, as JISP16 does.
         jmax : int, optional
             Also drop the waves of larger j.
 
@@ -304,12 +295,7 @@ class Relative:
     def __add__(self, other: "Relative") -> "Relative":
         if not isinstance(other, Relative):
             return NotImplemented
-        for name in ("hw", "hbar2_m"):
-            if not math.isclose(getattr(self, name), getattr(other, name), rel_tol=1e-12):
-                raise ValueError(
-                    f"cannot add operators of different oscillators: {name} is "
-                    f"{getattr(self, name)} and {getattr(other, name)}"
-                )
+        require_same_oscillator(self, other, "add operators")
         nmax, jmax = min(self.nmax, other.nmax), max(self.jmax, other.jmax)
         first, second = (term._operator.cut(nmax, jmax) for term in (self, other))
         keys = sorted({*first.matrices, *second.matrices})
