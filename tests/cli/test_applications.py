@@ -3,6 +3,7 @@
 import shutil
 import signal
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -97,6 +98,26 @@ def test_degenerate_levels(cli):
     )
 
 
+def test_the_command_chooses_the_space_of_the_flow(cli, tmp_path):
+    status, out, err = cli("twobody minnesota --hw 30 --emax 1 --coulomb --srg 2 --out v.me2j")
+    assert (status, err) == (0, "") and "lambda = 2 / fm, within nmax = 80" in out
+    v = tb.minnesota(30, 140, jmax=3) + tb.coulomb(30, 140, jmax=3)
+    v.evolved(2).to_lab(1).write("expected.me2j")
+    ours, expected = (
+        (tmp_path / name).read_text().split("\n", 1)[1].split()
+        for name in ("v.me2j", "expected.me2j")
+    )
+    assert_close(np.array(ours, float), np.array(expected, float), 1e-4)
+
+
+def test_a_flow_in_too_small_a_space(cli):
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        assert "--srg-nmax" in cli("threebody minnesota --hw 20 --nmax 2 --srg 2 --srg-nmax 10")[2]
+        model = DATA / "nuhamil" / "model.bin.gz"
+        assert "mesh cannot carry" in cli(f"threebody '{model}' --hw 20 --nmax 2 --srg 2")[2]
+
+
 def test_more_levels_than_states(cli):
     status, out, _ = cli("threebody minnesota --hw 20 --nmax 2 --levels 9")
     assert status == 0 and "all 5 that" in out and len(out.splitlines()[-1].split()) == 2 + 5
@@ -121,6 +142,9 @@ def test_snt_files_say_whether_they_hold_the_kinetic_energy(cli, tmp_path):
         ("twobody minnesota --hw 20 --emax 2 --out v.dat", "must end in"),
         ("twobody minnesota --hw 20 --emax 2 --out no/v.snt", "v.snt"),
         ("twobody minnesota --hw 20 --emax 2 --kinetic --out v.me2j", "kinetic is for .snt"),
+        ("twobody minnesota --hw 20 --emax 2 --srg 400 --out v.snt", "looks like MeV"),
+        ("twobody minnesota --hw 20 --emax 2 --srg-nmax 40 --out v.snt", "needs --srg"),
+        ("twobody minnesota --hw 20 --emax 2 --srg 2 --srg-nmax 3 --out v.snt", "at least the 4"),
         ("twobody minesota --hw 20 --emax 2 --out v.snt", "nor one of minnesota"),
         ("twobody kinetic --hw 20 --emax 50 --jmax 0 --out v.me2j", "needs"),
         ("threebody minnesota --hw 20 --nmax 4 --J 1", "J must be one of"),

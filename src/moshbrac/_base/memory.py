@@ -35,6 +35,14 @@ def product_slices(count: int, right: Array) -> Iterator[slice]:
     return slices(count, right.size // 1000)
 
 
+def product(left: Array, right: Array) -> Array:
+    """Multiply two matrices, and hear Ctrl-C meanwhile."""
+    result = np.empty((len(left), right.shape[1]))
+    for rows in product_slices(len(left), right):
+        np.matmul(left[rows], right, out=result[rows])
+    return result
+
+
 def require(size: float, what: str, advice: str) -> None:
     """Raise MemoryError unless `size` more bytes fit."""
     if not fits(size):

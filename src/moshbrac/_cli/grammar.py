@@ -100,6 +100,10 @@ def _add_interaction(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="pad a Notre Dame file with zeros, which truncates it",
     )
+    group.add_argument("--srg", type=real, metavar="LAMBDA", help="evolve it to LAMBDA, in 1/fm")
+    group.add_argument(
+        "--srg-nmax", type=whole, metavar="N", help="the quanta of that flow (default: enough)"
+    )
 
 
 def _nucleus(text: str) -> str:

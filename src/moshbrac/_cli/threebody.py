@@ -9,7 +9,7 @@ from moshbrac import threebody as th
 from moshbrac._base.checks import quantum_number, whole_number
 from moshbrac._base.memory import Array
 from moshbrac._cli.grammar import NUCLEI
-from moshbrac._cli.interaction import interaction_of
+from moshbrac._cli.interaction import PairForce
 from moshbrac._cli.output import field, shows_progress
 from moshbrac.threebody import _levels
 
@@ -41,7 +41,7 @@ def run(args: Namespace) -> int:
     if not abs(two_Tz) <= two_T <= 3:
         allowed = "3/2" if abs(two_Tz) == 3 else "1/2 or 3/2"
         raise ValueError(f"T must be {allowed} for {args.nucleus}, not {two_T}/2")
-    relative = interaction_of(args, nmax)
+    relative = PairForce(args, args.hw, nmax).final()
     hamiltonian = th.nucleon_operator(
         relative, nmax, two_J, two_T, two_Tz=two_Tz, progress=shows_progress(nmax > 40)
     )

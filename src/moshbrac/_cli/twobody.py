@@ -6,7 +6,7 @@ from argparse import Namespace
 from moshbrac._base.checks import quantum_number
 from moshbrac._base.files import as_path, require_new
 from moshbrac._base.memory import format_bytes
-from moshbrac._cli.interaction import interaction_of
+from moshbrac._cli.interaction import PairForce
 from moshbrac._cli.output import field, shows_progress
 from moshbrac._nuclear.orbits import checked_space
 from moshbrac.twobody._lab.write import format_of
@@ -21,7 +21,7 @@ def run(args: Namespace) -> int:
     emax, e2max = checked_space(args.emax, args.e2max)
     ending, gzipped = format_of(path, args.kinetic)
     require_new(path, args.overwrite)
-    relative = interaction_of(args, quantum_number(e2max, "e2max"))
+    relative = PairForce(args, args.hw, quantum_number(e2max, "e2max")).final()
     lab = relative.to_lab(emax, e2max, threads=args.threads)
     lab.write(
         path, kinetic=args.kinetic, overwrite=args.overwrite, progress=shows_progress(e2max > 12)

@@ -1,13 +1,15 @@
 declarations += files('number_text.pxd', 'pair_amplitudes.pxd', 'recoupling.pxd')
 translated += {'_nuclear': custom_target(
-  input: ['number_text.pyx', 'pair_amplitudes.pyx', 'recoupling.pyx'],
-  output: ['number_text.c', 'pair_amplitudes.c', 'recoupling.c'],
+  input: ['flow_loops.pyx', 'number_text.pyx', 'pair_amplitudes.pyx', 'recoupling.pyx'],
+  output: ['flow_loops.c', 'number_text.c', 'pair_amplitudes.c', 'recoupling.c'],
   command: cythonize,
   depend_files: declarations,
 )}
 
 py.install_sources(
   '__init__.py',
+  'flow.py',
+  'flow_loops.pyi',
   'number_text.pyi',
   'orbits.py',
   'oscillator.py',

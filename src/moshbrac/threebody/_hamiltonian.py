@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from moshbrac._base.arrays import number_array, vectors
 from moshbrac._base.checks import quantum_number, whole_number
-from moshbrac._base.memory import Array, allocate, require
+from moshbrac._base.memory import Array, allocate, product, require
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.types import Flag, Whole
 from moshbrac.threebody._levels import is_dense_better, lowest_by_iteration
 from moshbrac.threebody._shell import Shell
-from moshbrac.threebody._symmetry import product
 
 _ADVICE = "nucleon_operator and spinless_operator need no such matrix"
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moshbrac._base.memory import Array, product_slices, slices
+from moshbrac._base.memory import Array, product, slices
 
 SYMMETRIES = ("symmetric", "antisymmetric", "mixed")
 # The first state within this factor of the best is the pivot. No tie of rational numbers can sit
@@ -24,14 +24,6 @@ def multiplicity(symmetry: str, size: int, exchange_trace: int, cycle_trace: int
         return (size - cycle_trace) // 3
     sign = 1 if symmetry == "symmetric" else -1
     return (size + 3 * sign * exchange_trace + 2 * cycle_trace) // 6
-
-
-def product(left: Array, right: Array) -> Array:
-    """Multiply two matrices, and hear Ctrl-C meanwhile."""
-    result = np.empty((len(left), right.shape[1]))
-    for rows in product_slices(len(left), right):
-        np.matmul(left[rows], right, out=result[rows])
-    return result
 
 
 def _range_of(projector: Array, rank: int) -> Array:

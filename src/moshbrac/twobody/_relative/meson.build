@@ -2,6 +2,7 @@ py.install_sources(
   '__init__.py',
   'containers.py',
   'coupled_waves.py',
+  'evolve.py',
   'momentum.py',
   'notre_dame.py',
   'nuhamil.py',

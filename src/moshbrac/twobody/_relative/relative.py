@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from moshbrac._base.checks import quantum_number, real_number, thread_request
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
-from moshbrac._base.types import AnyPath, Real, Whole
+from moshbrac._base.types import AnyPath, Flag, Real, Whole
+from moshbrac._nuclear.flow import checked_lambda
 from moshbrac._nuclear.orbits import checked_space
 from moshbrac._nuclear.oscillator import HBAR2_M
 from moshbrac._nuclear.radial_mesh import RadialMesh
@@ -20,6 +21,7 @@ from moshbrac.twobody._lab.lab import Lab
 from moshbrac.twobody._lab.pairs import pair_charge
 from moshbrac.twobody._operator import Operator, blank_operator
 from moshbrac.twobody._relative.coupled_waves import warn_of_central_coupling
+from moshbrac.twobody._relative.evolve import LOW_QUANTA, evolved
 from moshbrac.twobody._relative.momentum import checked_mesh, project
 from moshbrac.twobody._relative.read import InteractionFile
 
@@ -261,6 +263,34 @@ class Relative:
         """
         last_j = self.jmax if jmax is None else quantum_number(jmax, "jmax")
         return type(self)(self._operator.cut(quantum_number(nmax, "nmax"), last_j))
+
+    def evolved(self, lam: Real, *, progress: Flag = False) -> "Relative":
+        """Soften the interaction by the similarity renormalisation group (SRG).
+
+        T + V flows by dH/ds = [[T, H], H] to s = 1 / (hbar2_m lam^2)^2, in each wave and charge and
+        within `nmax`. The elements near `nmax` feel that edge, so evolve in a larger space than you
+        keep: nmax = 100 serves the chiral interactions.
+
+        Parameters
+        ----------
+        lam : float
+            The resolution lambda in 1 / fm.
+        progress : bool, optional
+            Show a progress bar; needs tqdm.
+
+        Returns
+        -------
+        Relative
+            H(s) - T.
+
+        Warns
+        -----
+        RuntimeWarning
+            If even the lowest elements still depend on `nmax`.
+        """
+        value = checked_lambda(lam, self.hw, self.hbar2_m)
+        advice = "make the interaction with a larger nmax, on a finer mesh if it has one"
+        return type(self)(evolved(self._operator, value, LOW_QUANTA, progress, advice))
 
     def to_lab(
         self, emax: Whole, e2max: Whole | None = None, *, threads: Whole | None = None

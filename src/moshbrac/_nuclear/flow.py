@@ -1,0 +1,144 @@
+"""The similarity renormalisation group: dH/ds = [[T, H], H], for H = T + V.
+
+In T's eigenbasis, dV/ds = -(t_i - t_k)^2 V_ik + [[T, V], V]. The first part is stiff and is
+integrated exactly. The second costs one matrix product, and is integrated by the exponential Adams
+method (M. Hochbruck and A. Ostermann, Acta Numerica 19 (2010) 209), as a predictor and a corrector
+whose difference controls the step.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+import moshbrac._nuclear.flow_loops as loops
+from moshbrac._base.checks import positive_number
+from moshbrac._base.memory import Array, product, product_slices
+from moshbrac._nuclear.oscillator import HBAR_C
+from moshbrac._nuclear.units import plain_numbers
+
+_POINTS = 7  # earlier slopes that the predictor uses
+_FACTORIALS = np.cumprod([1.0, *range(1, _POINTS + 1)])
+
+
+def checked_lambda(lam: object, hw: float, hbar2_m: float) -> float:
+    """Return a user's lambda, if its energy lies within reach of the oscillator's."""
+    value = positive_number(plain_numbers(lam, "lambda", ("1/fm",)), "lambda (lam)")
+    if hbar2_m * value * value > 5000 * hw:
+        raise ValueError(
+            f"lambda = {value:g} looks like MeV, but must be in 1/fm: {value:g} MeV is "
+            f"{value / HBAR_C:.3g} / fm"
+        )
+    if hbar2_m * value * value < hw / 30:  # from here on, the steps grow as 1 / lambda^4
+        raise ValueError(
+            f"lambda = {value:g} / fm is too small: the oscillator cannot resolve it, and the flow "
+            f"could take hours. If it is the flow parameter in fm^4, lambda is "
+            f"{value**-0.25:.3g} / fm"
+        )
+    return value
+
+
+def end_of(lam: float, hbar2_m: float) -> float:
+    """Return the s at which the flow reaches lambda."""
+    return (hbar2_m * lam * lam) ** -2
+
+
+def flow_bytes(size: int) -> int:
+    """Bound the memory of a flow, beside its arguments."""
+    return 8 * size * size * (5 + (_POINTS + 5) // 2)
+
+
+class _Equation:
+    """The two parts of dV/ds on packed lower triangles, for ascending kinetic energies."""
+
+    def __init__(self, energies: Array) -> None:
+        # Three bodies have few distinct kinetic energies, so the stiff part has small tables.
+        is_new = np.r_[True, np.diff(energies) > 1e-12 * np.abs(energies).max()]
+        self._classes, distinct = (is_new.cumsum() - 1).astype(np.intc), energies[is_new]
+        self._energies = distinct[self._classes]
+        self.rates = np.subtract.outer(distinct, distinct)[np.tril_indices(len(distinct))] ** 2
+        self._matrix, self._generator, self._product = np.empty((3, len(energies), len(energies)))
+
+    def square(self, packed: Array) -> Array:
+        """Return the symmetric matrix, which the next call overwrites."""
+        loops.unpack(packed, self._energies, self._matrix, self._generator)
+        return np.asarray(self._matrix)
+
+    def slope(self, packed: Array, out: Array) -> Array:
+        """Put [[T, V], V] into `out`."""
+        matrix = self.square(packed)
+        for rows in product_slices(len(matrix), matrix):
+            np.matmul(self._generator[rows], matrix, out=self._product[rows])
+        loops.pack_with_transpose(self._product, out)
+        return out
+
+    def advance(
+        self, start: Array, slopes: list[Array], times: Array, step: float, phi: Array, out: Array
+    ) -> Array:
+        """Take a step along the polynomial through the slopes at these times, counted in steps."""
+        count = len(slopes)
+        to_series = np.linalg.inv(np.vander(times, increasing=True)) * _FACTORIALS[:count, None]
+        combination = np.zeros((count + 1, len(phi)))
+        combination[:count, :count], combination[count, -1] = step * to_series.T, 1
+        loops.weighted_sum([*slopes, start], combination @ phi, self._classes, out)
+        return out
+
+
+def _integrate(
+    equation: _Equation, v: Array, end: float, tol: float, report: Callable[[float], object]
+) -> Array:
+    """Return V at s = end."""
+    slopes, times = [equation.slope(v, np.empty_like(v))], [0.0]
+    predicted, corrected, newest = (np.empty_like(v) for _ in range(3))
+    phi = np.empty((_POINTS + 2, len(equation.rates)))
+    speed = np.abs(slopes[0]).max()
+    rate = equation.rates.max() + speed / np.abs(v).max()
+    step, s = math.sqrt(0.1 * tol / (speed * rate)) if speed else end, 0.0
+    first_step, rejections = step, 0
+    while s < end:
+        remaining = end - s
+        step = remaining if remaining < 1.05 * step else min(step, remaining / 2)
+        loops.phi_functions(step * equation.rates, phi)
+        past = (np.array(times) - s) / step
+        equation.slope(equation.advance(v, slopes, past, step, phi, predicted), newest)
+        equation.advance(v, [*slopes, newest], np.r_[past, 1], step, phi, corrected)
+        predicted -= corrected
+        error = max(predicted.max(), -predicted.min()) / tol
+        change = 0.85 * max(error, 1e-30) ** (-1 / (len(slopes) + 1)) if error < math.inf else 0
+        if error <= 1:
+            v, corrected, s, rejections = corrected, v, end if step == remaining else s + step, 0
+            spare = slopes.pop(0) if len(slopes) == _POINTS else np.empty_like(v)
+            if s < end:
+                slopes.append(equation.slope(v, spare))
+            times = [*times, s][-len(slopes) :]
+            report(math.log1p(s / first_step) / math.log1p(end / first_step))
+        elif (rejections := rejections + 1) > 2:  # the earlier slopes are too far back by now
+            del slopes[:-2], times[:-2]
+        step *= min(max(change, 0.2), 2)
+        if s + step == s:
+            raise ValueError(
+                "the flow diverges: the interaction is too large beside the kinetic energy"
+            )
+    return v
+
+
+def evolved(
+    energies: Array,
+    states: Array,
+    interaction: Array,
+    end: float,
+    tol: float,
+    report: Callable[[float], object] = lambda share: None,
+) -> Array:
+    """Return H(end) - T, given T's ascending eigenvalues and its eigenvectors.
+
+    `tol` bounds each step's estimated error, and `report` hears the share of the work that is done.
+    """
+    if not interaction.any():
+        return np.zeros(interaction.shape)
+    scale = np.abs(energies).max()
+    equation, packed = _Equation(energies / scale), np.empty(len(states) * (len(states) + 1) // 2)
+    loops.pack_with_transpose(product(states.T, product(interaction, states)), packed)
+    packed = _integrate(equation, packed / (2 * scale), end * scale**2, tol / scale, report)
+    result = product(states, product(equation.square(packed), states.T))
+    return np.asarray((result + result.T) * (scale / 2))

@@ -1,0 +1,13 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moshbrac._base.memory import Array
+
+def phi_functions(z: Array, out: Array) -> None: ...
+def weighted_sum(
+    terms: Sequence[Array], weights: Array, classes: NDArray[np.intc], out: Array
+) -> None: ...
+def unpack(packed: Array, energies: Array, matrix: Array, generator: Array) -> None: ...
+def pack_with_transpose(matrix: Array, packed: Array) -> None: ...
