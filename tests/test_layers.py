@@ -7,7 +7,18 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "src" / "moshbrac"
 # Lowest first; "" is the top of the package.
-LAYERS = ["_base", "_engine", "_api", "_storage", "", "_nuclear", "twobody", "threebody", "_cli"]
+LAYERS = [
+    "_base",
+    "_engine",
+    "_api",
+    "_resumable",
+    "_storage",
+    "",
+    "_nuclear",
+    "twobody",
+    "threebody",
+    "_cli",
+]
 IMPORT = re.compile(
     r"^ *(?:from (moshbrac\S*) c?import (\([^)]*\)|[^#\n]*)|c?import (moshbrac\S*))", re.M
 )

@@ -39,6 +39,7 @@ translated = {}
 subdir('_base')
 subdir('_engine')
 subdir('_api')
+subdir('_resumable')
 subdir('_storage')
 subdir('_cli')
 subdir('_pyinstaller')

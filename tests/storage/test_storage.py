@@ -264,7 +264,7 @@ def test_executor_gets_the_largest_first_and_failures_resume(tmp_path, monkeypat
     sizes, compute = [], writer._compute
 
     def failing(job, *rest):
-        sizes.append(job.part.size)
+        sizes.append(job.file.work)
         if len(sizes) == 5:
             raise RuntimeError("node lost")
         return compute(job, *rest)

@@ -1,50 +1,35 @@
 """The manifest of a stored table. docs/storage.md describes it."""
 
-import hashlib
-import json
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any
 
 from moshbrac._base.indexing import part_quanta
-from moshbrac._base.spec import Part, Spec
+from moshbrac._base.spec import Spec
 from moshbrac._base.transform import Transform
+from moshbrac._resumable.manifest import File, Manifest
 
-NAME = "manifest.json"
-FORMAT = "moshbrac-table"
 PLAIN_VERSION, COMPACT_VERSION = 1, 2
-HEADER_BYTES = 128  # of each .npy file
 
 
-def files_of(spec: Spec) -> dict[str, Part]:
-    """Map the name of each of a table's files to its part."""
-    return {f"L{part.L:03d}_{'odd' if part.top % 2 else 'even'}.npy": part for part in spec.parts()}
+class TableManifest(Manifest):
+    """A table's parameters; each of its parts is a file."""
 
+    NOUN, NEWEST_VERSION = "table", COMPACT_VERSION
 
-def checksum(file: BinaryIO) -> str:
-    """Return the SHA-256 of a whole open file."""
-    digest = hashlib.sha256()
-    file.seek(0)
-    while chunk := file.read(1 << 22):
-        digest.update(chunk)
-    return digest.hexdigest()
+    def __init__(self, spec: Spec) -> None:
+        super().__init__()
+        self.spec = spec
 
+    def files(self) -> dict[str, File]:
+        return {
+            f"L{part.L:03d}_{'odd' if part.top % 2 else 'even'}.npy": File(
+                part, (part.stored,), part.size
+            )
+            for part in self.spec.parts()
+        }
 
-class Manifest(NamedTuple):
-    """What a directory holds: the table's parameters, and the checksum of each finished file."""
-
-    spec: Spec
-    checksums: dict[str, str]
-
-    def missing(self) -> list[str]:
-        """List the files that are not finished."""
-        return [name for name in files_of(self.spec) if name not in self.checksums]
-
-    def document(self) -> dict[str, Any]:
-        """Return the JSON document."""
+    def fields(self) -> dict[str, Any]:
         nqmax, momenta, parity, transform, tol, compact = self.spec
-        body = {
-            "format": FORMAT,
+        return {
             "version": COMPACT_VERSION if compact else PLAIN_VERSION,
             "complete": not self.missing(),
             "nqmax": nqmax,
@@ -62,68 +47,20 @@ class Manifest(NamedTuple):
                     "size": part.stored,
                     "sha256": self.checksums.get(name),
                 }
-                for name, part in files_of(self.spec).items()
+                for name, (part, *_) in self.files().items()
             ],
         }
-        # A changed sign of cos would otherwise pass every other check.
-        canonical = json.dumps(body, sort_keys=True, separators=(",", ":"))
-        return {**body, "sha256": hashlib.sha256(canonical.encode()).hexdigest()}
 
-    def text(self) -> bytes:
-        """Return the contents of the file."""
-        return json.dumps(self.document(), indent=1).encode() + b"\n"
-
-    @classmethod
-    def read(cls, directory: Path) -> "Manifest":
-        """Read and validate a manifest, of a complete table or not."""
-        path = directory / NAME
-        if not path.is_file():
-            raise FileNotFoundError(f"{directory} is no stored table: {path} does not exist")
-        try:
-            document = json.loads(path.read_bytes())
-        except (ValueError, RecursionError) as error:
-            raise ValueError(f"{path} is damaged: it is not valid JSON ({error})") from None
-        if not isinstance(document, dict) or document.get("format") != FORMAT:
-            raise ValueError(f"{path} is not the manifest of a moshbrac table")
-        version = document.get("version")
-        if isinstance(version, int) and version > COMPACT_VERSION:
-            raise ValueError(
-                f"{path} has format version {version}, newer than version {COMPACT_VERSION} "
-                "that this moshbrac reads; upgrade moshbrac"
-            )
-        try:
-            return cls._parse(document)
-        except KeyError as error:
-            raise ValueError(f"{path} is damaged: the field {error} is missing") from None
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"{path} is damaged: {error}") from None
-
-    @classmethod
-    def progress_in(cls, directory: Path, spec: Spec) -> "Manifest":
-        """Return what a directory has finished of this table."""
-        with suppress(OSError, ValueError):
-            if (manifest := cls.read(directory)).spec == spec:
-                return manifest
-        return cls(spec, {})
-
-    @classmethod
-    def _parse(cls, document: dict[str, Any]) -> "Manifest":
-        transform = Transform(document["cos"], document["sin"])
-        spec = Spec.checked(
-            document["nqmax"],
-            transform,
-            document["L"],
-            document["parity"],
-            document["tol"],
-            document["version"] == COMPACT_VERSION,
+    def difference(self, found: "TableManifest") -> str:
+        return ", ".join(
+            f"{field} = {old}"
+            for field, old, new in zip(Spec._fields, found.spec, self.spec, strict=True)
+            if old != new
         )
-        checksums = {
-            entry["name"]: entry["sha256"]
-            for entry in document["files"]
-            if entry["sha256"] is not None
-        }
-        manifest = cls(spec, checksums)
-        for field, value in manifest.document().items():
-            if document[field] != value:
-                raise ValueError(f"the field {field!r} does not agree with the others")
-        return manifest
+
+    @classmethod
+    def parse(cls, document: dict[str, Any]) -> "TableManifest":
+        transform = Transform(document["cos"], document["sin"])
+        options = document["L"], document["parity"], document["tol"]
+        is_compact = document["version"] == COMPACT_VERSION
+        return cls(Spec.checked(document["nqmax"], transform, *options, is_compact))

@@ -2,7 +2,6 @@ py.install_sources(
   '__init__.py',
   'manifest.py',
   'reader.py',
-  'staging.py',
   'writer.py',
   subdir: 'moshbrac/_storage',
 )

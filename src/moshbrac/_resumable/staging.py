@@ -1,8 +1,8 @@
-"""The right to change a table's directory, without locks, which cluster file systems often lack.
+"""The right to change a directory, without locks, which cluster file systems often lack.
 
 A writer and its workers create files only in a hidden folder of their own, and the writer changes
-the table only by renames out of that folder or into it. A new writer first removes all other such
-folders. From then on no earlier writer, and none of its workers, can change the table.
+the contents only by renames out of that folder or into it. A new writer first removes all other
+such folders. From then on no earlier writer, and none of its workers, can change them.
 """
 
 import os
@@ -12,12 +12,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from moshbrac._base.files import draft_of, errors_naming, is_draft, sync_directory, synced_file
-from moshbrac._base.spec import Spec
-from moshbrac._storage.manifest import NAME, Manifest
+from moshbrac._resumable.manifest import NAME, Manifest
 
 
 class Staging:
-    """One writer's folder. It also collects a table that is to replace another."""
+    """One writer's folder. It also collects contents that are to replace others."""
 
     def __init__(self, directory: Path) -> None:
         created = [path for path in (directory, *directory.parents) if not path.exists()]
@@ -30,8 +29,8 @@ class Staging:
         """Return a name that nobody has used, so that no NFS client remembers it as missing."""
         return draft_of(self.folder / name)
 
-    def stop_others(self, spec: Spec) -> None:
-        """Remove the other writers' folders, keeping what they have finished of this table."""
+    def stop_others(self, wanted: Manifest) -> None:
+        """Remove the other writers' folders, keeping what they have finished of these contents."""
         for other in list(filter(is_draft, self.directory.iterdir())):
             if other == self.folder:
                 continue
@@ -43,7 +42,7 @@ class Staging:
             except PermissionError:  # on Windows, while it has a file open
                 message = f"{other} belongs to another writer, which cannot be stopped"
                 raise FileExistsError(message) from None
-            if finished := Manifest.progress_in(taken, spec).checksums:
+            if finished := wanted.progress_in(taken).checksums:
                 with suppress(OSError):
                     for name in [*finished, NAME]:
                         os.replace(taken / name, self.folder / name)
@@ -61,10 +60,10 @@ class Staging:
             os.replace(draft, target / NAME)
             sync_directory(target)
 
-    def replace_table(self, old_names: Iterable[str], new_names: Iterable[str]) -> None:
-        """Exchange the directory's table for the finished one in the folder, or change nothing."""
+    def replace_contents(self, old_names: Iterable[str], new_names: Iterable[str]) -> None:
+        """Exchange the directory's files for the finished ones in the folder, or change nothing."""
         new_names = [*new_names, NAME]
-        # No manifest is in place while files of both tables are.
+        # No manifest is in place while old and new files both are.
         outgoing = [self.directory / name for name in dict.fromkeys([NAME, *old_names, *new_names])]
         moves = [(path, self.draft(path.name)) for path in outgoing if path.is_file()]
         moves += [(self.folder / name, self.directory / name) for name in new_names]

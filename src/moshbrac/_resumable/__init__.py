@@ -1,0 +1,1 @@
+"""Directories of arrays that many workers fill, and that survive being interrupted."""

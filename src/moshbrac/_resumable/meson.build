@@ -1,0 +1,8 @@
+py.install_sources(
+  '__init__.py',
+  'manifest.py',
+  'npy.py',
+  'staging.py',
+  'writer.py',
+  subdir: 'moshbrac/_resumable',
+)
