@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from moshbrac import threebody as th
 from moshbrac import twobody as tb
 
 HBAR2_M, NUHAMIL_HBAR2_M = 41.47, 41.471079375253666
@@ -41,3 +42,14 @@ def assert_same_operator(actual, expected, tol):
     assert (actual.hw, actual.nmax, actual.jmax) == (expected.hw, expected.nmax, expected.jmax)
     for key in {*actual._operator.matrices, *expected._operator.matrices}:
         np.testing.assert_allclose(actual.matrix(*key), expected.matrix(*key), rtol=0, atol=tol)
+
+
+def pair_force_in_three_bodies(v):
+    """Return the sum of a pair force over the three pairs, as a three-nucleon force."""
+
+    def matrix(two_J, parity, two_T):
+        nmax = v.nmax - (v.nmax + (parity < 0)) % 2
+        whole, kinetic = (th.nucleon_hamiltonian(x, nmax, two_J, two_T) for x in (v, 0 * v))
+        return whole - kinetic
+
+    return th.Force.from_matrices(matrix, v.hw, v.nmax, hbar2_m=v.hbar2_m)

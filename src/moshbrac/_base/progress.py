@@ -34,3 +34,15 @@ def _bar(tqdm: Any, total: int, unit: str) -> Iterator[Advance]:
     unmonitored.set_lock(getattr(tqdm, "_lock", None) or threading.RLock())
     with unmonitored(total=total, unit=f" {unit}", unit_scale=True, miniters=1) as bar:
         yield bar.update
+
+
+def shares_to(advance: Advance, total: int) -> Callable[[float], None]:
+    """Return a function that advances by `total` in all, as it hears the share that is done."""
+    done = 0
+
+    def report(share: float) -> None:
+        nonlocal done
+        advance(step := max(round(share * total) - done, 0))
+        done += step
+
+    return report

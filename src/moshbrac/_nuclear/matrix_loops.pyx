@@ -1,4 +1,4 @@
-"""The element-wise work of flow.py. Nothing is checked; arrays are contiguous."""
+"""Element-wise work on symmetric matrices, mostly for flow.py. Unchecked; arrays are contiguous."""
 
 from libc.math cimport exp
 
@@ -104,3 +104,14 @@ def pack_with_transpose(matrix, packed):
             for i in range(tile * TILE, size):
                 for k in range(tile * TILE, min((tile + 1) * TILE, i + 1)):
                     cells[i * (i + 1) // 2 + k] = v[i * size + k] + v[k * size + i]
+
+
+def mirror_upper_triangle(matrix):
+    """Copy a square matrix's upper triangle to its lower one."""
+    cdef double* cells = address(matrix)
+    cdef Py_ssize_t size = len(matrix), tile, i, j
+    with nogil:
+        for tile in range((size + TILE - 1) // TILE):
+            for i in range(tile * TILE, size):
+                for j in range(tile * TILE, min((tile + 1) * TILE, i)):
+                    cells[i * size + j] = cells[j * size + i]

@@ -1,7 +1,7 @@
 declarations += files('number_text.pxd', 'pair_amplitudes.pxd', 'recoupling.pxd')
 translated += {'_nuclear': custom_target(
-  input: ['flow_loops.pyx', 'number_text.pyx', 'pair_amplitudes.pyx', 'recoupling.pyx'],
-  output: ['flow_loops.c', 'number_text.c', 'pair_amplitudes.c', 'recoupling.c'],
+  input: ['matrix_loops.pyx', 'number_text.pyx', 'pair_amplitudes.pyx', 'recoupling.pyx'],
+  output: ['matrix_loops.c', 'number_text.c', 'pair_amplitudes.c', 'recoupling.c'],
   command: cythonize,
   depend_files: declarations,
 )}
@@ -9,7 +9,7 @@ translated += {'_nuclear': custom_target(
 py.install_sources(
   '__init__.py',
   'flow.py',
-  'flow_loops.pyi',
+  'matrix_loops.pyi',
   'number_text.pyi',
   'orbits.py',
   'oscillator.py',

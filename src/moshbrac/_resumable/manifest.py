@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 NAME = "manifest.json"
-_Kind = TypeVar("_Kind", bound="Manifest")
+Kind = TypeVar("Kind", bound="Manifest")
 
 
 class File(NamedTuple):
@@ -45,12 +45,12 @@ class Manifest(ABC):
         """Return the JSON fields other than the format's name and the checksum."""
 
     @abstractmethod
-    def difference(self: _Kind, found: _Kind) -> str:
+    def difference(self: Kind, found: Kind) -> str:
         """Say what another manifest has that differs from this one, or nothing."""
 
     @classmethod
     @abstractmethod
-    def parse(cls: type[_Kind], document: dict[str, Any]) -> _Kind:
+    def parse(cls: type[Kind], document: dict[str, Any]) -> Kind:
         """Return the manifest that a document's parameters describe, without its progress."""
 
     def missing(self) -> list[str]:
@@ -69,7 +69,7 @@ class Manifest(ABC):
         return json.dumps(self.document(), indent=1).encode() + b"\n"
 
     @classmethod
-    def read(cls: type[_Kind], directory: Path) -> _Kind:
+    def read(cls: type[Kind], directory: Path) -> Kind:
         """Read and validate a manifest, complete or not."""
         path = directory / NAME
         if not path.is_file():
@@ -109,14 +109,14 @@ class Manifest(ABC):
                 "unfinished; write it again with the same arguments to resume"
             )
 
-    def progress_in(self: _Kind, directory: Path) -> _Kind:
+    def progress_in(self: Kind, directory: Path) -> Kind:
         """Return a copy with what a directory has finished of these contents."""
         found = None
         with suppress(OSError, ValueError):
             found = self.read(directory)
         return self.with_progress_of(None if found is None or self.difference(found) else found)
 
-    def with_progress_of(self: _Kind, other: "Manifest | None") -> _Kind:
+    def with_progress_of(self: Kind, other: "Manifest | None") -> Kind:
         """Return a copy with another's finished files, or with none."""
         result = copy.copy(self)
         result.checksums, result.notes = (other.checksums, other.notes) if other else ({}, {})

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from moshbrac._base.files import draft_of, errors_naming, is_draft, require_space, synced_file
 from moshbrac._base.progress import Advance
-from moshbrac._resumable.manifest import NAME, File, Manifest
+from moshbrac._resumable.manifest import NAME, File, Kind, Manifest
 from moshbrac._resumable.npy import Values, check_file, write_values
 from moshbrac._resumable.staging import Staging
 
@@ -116,9 +116,7 @@ def missing_bytes(manifest: Manifest) -> int:
     return sum(files[name].nbytes() for name in manifest.missing())
 
 
-def _fill(
-    staging: Staging, target: Path, wanted: Manifest, run: _Runner, advance: Advance
-) -> Manifest:
+def _fill(staging: Staging, target: Path, wanted: Kind, run: _Runner, advance: Advance) -> Kind:
     """Finish the files in `target`."""
     manifest = wanted.progress_in(target)
     require_space(staging.directory, missing_bytes(manifest), f"the {wanted.NOUN}")
@@ -136,8 +134,8 @@ def _fill(
 
 
 def _write_as(
-    staging: Staging, wanted: Manifest, overwrite: bool, run: _Runner, advance: Advance
-) -> Manifest:
+    staging: Staging, wanted: Kind, overwrite: bool, run: _Runner, advance: Advance
+) -> Kind:
     directory = staging.directory
     staging.stop_others(wanted)
     found, is_same = _previous(directory, wanted, overwrite)  # again: only now can nobody change it
@@ -150,12 +148,12 @@ def _write_as(
 
 def write_directory(
     directory: Path,
-    wanted: Manifest,
+    wanted: Kind,
     task: Task,
     executor: Executor | None,
     overwrite: bool,
     bar: AbstractContextManager[Advance],
-) -> Manifest:
+) -> Kind:
     """Compute the files that are missing or damaged, and return the finished manifest."""
     (found, is_same), run = _previous(directory, wanted, overwrite), _runner(task, executor)
     if not (directory.exists() and any(map(is_draft, directory.iterdir()))):

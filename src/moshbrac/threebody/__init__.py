@@ -1,15 +1,17 @@
-"""Three particles in Jacobi oscillator states: permutations, symmetric bases and Hamiltonians.
+"""Three particles in Jacobi oscillator states: symmetric bases, Hamiltonians and forces.
 
 Oscillator 1 is x1 = (r1 - r2) / sqrt(2), and oscillator 2 is x2 = sqrt(2/3) ((r1 + r2) / 2 - r3).
 docs/threebody.md has the details.
 """
 
+from moshbrac.threebody._force import Force
 from moshbrac.threebody._hamiltonian import Hamiltonian
 from moshbrac.threebody._nucleons import nucleon_basis, nucleon_hamiltonian, nucleon_operator
 from moshbrac.threebody._spatial import basis, permutation
 from moshbrac.threebody._spinless import spinless_hamiltonian, spinless_operator
 
 __all__ = [
+    "Force",
     "Hamiltonian",
     "basis",
     "nucleon_basis",
@@ -19,3 +21,5 @@ __all__ = [
     "spinless_hamiltonian",
     "spinless_operator",
 ]
+
+Force.__module__ = __name__  # which pickles name

@@ -80,8 +80,10 @@ class Hamiltonian:
         For each smaller nmax of the same parity, the size of the leading corner that is its space.
     """
 
-    def __init__(self, quanta: range, terms: list[Term]) -> None:
-        self._quanta, self._terms = quanta, terms
+    _force: Array | None = None  # in pickles of release 0.2.0
+
+    def __init__(self, quanta: range, terms: list[Term], force: Array | None = None) -> None:
+        self._quanta, self._terms, self._force = quanta, terms, force
         self._edges = np.cumsum([0, *(shell.size() for shell in terms[0].shells)]).tolist()
         self.shape: tuple[int, int] = (self._edges[-1],) * 2
         self.dtype = np.dtype(np.float64)
@@ -104,7 +106,7 @@ class Hamiltonian:
         if array.dtype.kind == "c":
             return np.asarray(self.matvec(array.real) + 1j * self.matvec(array.imag))
         columns = np.atleast_2d(array.T).astype(float)
-        result = np.zeros(columns.shape)
+        result = np.zeros(columns.shape) if self._force is None else columns @ self._force
         for column, out in zip(columns, result, strict=True):
             for term in self._terms:
                 term.add_product(
@@ -163,8 +165,11 @@ class Hamiltonian:
             raise ValueError(
                 f"nmax must be {self._quanta[-1]} or less by an even number, not {last}"
             )
-        quanta = self._quanta[: last // 2 + 1]
-        return Hamiltonian(quanta, [Term(t.shells[: len(quanta)], t.matrices) for t in self._terms])
+        quanta, size = self._quanta[: last // 2 + 1], self.dimensions[last]
+        terms = [Term(term.shells[: len(quanta)], term.matrices) for term in self._terms]
+        return Hamiltonian(
+            quanta, terms, None if self._force is None else self._force[:size, :size]
+        )
 
     def toarray(self, *, progress: Flag = False) -> Array:
         """Compute the dense matrix.
@@ -192,7 +197,14 @@ class Hamiltonian:
                         block += matrix[spans[i], spans[k]]
                     matrix[spans[i], spans[k]], matrix[spans[k], spans[i]] = block, block.T
                     advance(block.size * (1 if i == k else 2))
+        if self._force is not None:
+            matrix += self._force
         return matrix
 
     def __repr__(self) -> str:
         return f"<Hamiltonian of dimension {self.shape[0]}, nmax = {self._quanta[-1]}>"
+
+
+def with_force(pairs: Hamiltonian, force: Array) -> Hamiltonian:
+    """Add the matrix of a three-body force."""
+    return Hamiltonian(pairs._quanta, pairs._terms, force)

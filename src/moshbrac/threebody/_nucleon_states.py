@@ -70,10 +70,17 @@ def _parts(L: int, two_J: int, two_T: int) -> Iterator[tuple[int, str, Array]]:
                 yield two_S, symmetry, partners
 
 
+def sectors_of(nq: int, two_J: int, two_T: int) -> Iterator[tuple[int, int, str, Array]]:
+    """Yield L, 2S, the spatial symmetry and the amplitudes [s, t], in the order of the basis."""
+    for L in _momenta(nq, two_J):
+        for part in _parts(L, two_J, two_T):
+            yield L, *part
+
+
+@cache
 def shell_size(nq: int, two_J: int, two_T: int) -> int:
     """Count the antisymmetric states."""
-    momenta = _momenta(nq, two_J)
-    return sum(basis_size(nq, L, part[1]) for L in momenta for part in _parts(L, two_J, two_T))
+    return sum(basis_size(nq, L, symmetry) for L, _, symmetry, _ in sectors_of(nq, two_J, two_T))
 
 
 def shell_bytes(nq: int, two_J: int) -> int:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 import moshbrac.twobody._lab.pair_loops as loops
 from moshbrac._base.indexing import block_dim
 from moshbrac._base.memory import Array, allocate, product_slices, require, slices
+from moshbrac._nuclear.matrix_loops import mirror_upper_triangle
 from moshbrac._nuclear.orbits import Indices
 from moshbrac._nuclear.pair_states import Shell, shell_of
 from moshbrac._nuclear.waves import put_in_slots
@@ -87,7 +88,7 @@ class Channels:
             end = first + shell.amplitudes.shape[1]
             self.product(shell, shells[i:], tz, matrix[first:end, first:])
             first = end
-        loops.mirror_upper_triangle(matrix)
+        mirror_upper_triangle(matrix)
         return matrix
 
     def in_isospin_pairs(

@@ -12,7 +12,6 @@ def interact(
     out: Array,
     first: int,
 ) -> None: ...
-def mirror_upper_triangle(matrix: Array) -> None: ...
 def combine_isospins(
     triplet: Array,
     singlet: Array,

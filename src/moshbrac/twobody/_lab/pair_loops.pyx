@@ -6,9 +6,6 @@ Arrays are contiguous, of C ints or doubles.
 from moshbrac._base.buffers cimport address
 from moshbrac._nuclear.pair_amplitudes cimport Moving
 
-cdef enum:
-    TILE = 32  # of a transposition
-
 
 cdef inline bint same_channel(const Moving* a, const Moving* b) noexcept nogil:
     return a.N == b.N and a.Lambda == b.Lambda and a.s == b.s and a.j == b.j
@@ -45,17 +42,6 @@ def interact(matrices, states, upper_states, upper_amplitudes, out, Py_ssize_t f
             for k in range(count):
                 row[k] = one * source[at * count + k] + two * source[other * count + k]
             row += stride
-
-
-def mirror_upper_triangle(matrix):
-    """Copy a square matrix's upper triangle to its lower one."""
-    cdef double* cells = address(matrix)
-    cdef Py_ssize_t size = len(matrix), tile, i, j
-    with nogil:
-        for tile in range((size + TILE - 1) // TILE):
-            for i in range(tile * TILE, size):
-                for j in range(tile * TILE, min((tile + 1) * TILE, i)):
-                    cells[i * size + j] = cells[j * size + i]
 
 
 def combine_isospins(triplet, singlet, places, factors, out, Py_ssize_t first, Py_ssize_t end):

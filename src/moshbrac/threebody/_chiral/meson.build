@@ -1,0 +1,16 @@
+translated += {'threebody/_chiral': custom_target(
+  input: ['chiral_loops.pyx'],
+  output: ['chiral_loops.c'],
+  command: cythonize,
+  depend_files: declarations,
+)}
+
+py.install_sources(
+  '__init__.py',
+  'chiral_loops.pyi',
+  'quadrature.py',
+  'regulators.py',
+  'spins.py',
+  'terms.py',
+  subdir: 'moshbrac/threebody/_chiral',
+)

@@ -1,0 +1,1 @@
+"""What a three-nucleon force is made from, and its storage."""
