@@ -135,7 +135,7 @@ def test_the_triton_has_one_energy_at_two_frequencies():
     energies = []
     for hw in (22, 28):
         v = tb.Relative.from_potential(lambda r, w: -70 * w.central * np.exp(-r * r / 2.5), hw, 22)
-        force = th.Force.named("EM1.8/2.0", hw, 22)
+        force = th.Force.named("EM1.8/2.0", hw, 22, cE=-1)
         energies.append(
             [th.nucleon_operator(v, 22, 1, 1, force=w).energies()[0] for w in (None, force)]
         )

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from moshbrac import twobody as tb
+from moshbrac._nuclear import pieces
 from moshbrac.twobody._lab import formats
 
 from helpers import DATA, assert_close, contents, posix_only, run_python
@@ -118,7 +119,7 @@ def me2j_values(lab):
 
 @pytest.mark.parametrize(("emax", "e2max"), [(0, 0), (3, 3), (2, 1)])
 def test_truncated_spaces_in_many_pieces(nuhamil, tmp_path, monkeypatch, emax, e2max):
-    monkeypatch.setattr(formats, "PIECE_BYTES", 700)
+    monkeypatch.setattr(pieces, "_PIECE_BYTES", 700)
     lab = nuhamil.to_lab(emax, e2max, threads=3)
     for name in ("v.me2j", "v.me2j.gz", "v.snt", "V.SNT.GZ"):
         lab.write(tmp_path / name)
@@ -153,7 +154,7 @@ def test_a_failed_write_keeps_the_old_file(nuhamil, tmp_path, monkeypatch, error
     (tmp_path / name).write_text("old")
     with pytest.raises(FileExistsError):
         nuhamil.to_lab(2).write(tmp_path / name)
-    for owner, function in [(formats, "_row_ranges"), (os, "fsync")]:
+    for owner, function in [(formats, "row_ranges"), (os, "fsync")]:
         with monkeypatch.context() as patch, pytest.raises(type(error)):
             patch.setattr(owner, function, fail)
             nuhamil.to_lab(2).write(tmp_path / name, overwrite=True)

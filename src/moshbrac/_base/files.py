@@ -103,10 +103,15 @@ def output_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
         with errors_naming(path, draft):
             with synced_file(draft) as file:
                 yield file
-            (os.replace if overwrite else _rename_to_new)(draft, path)
-            sync_directory(path.parent)
+            publish(draft, path, overwrite)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def publish(draft: Path, path: Path, overwrite: bool) -> None:
+    """Give a finished draft the name `path`. Its own name may remain."""
+    (os.replace if overwrite else _rename_to_new)(draft, path)
+    sync_directory(path.parent)
 
 
 def _rename_to_new(draft: Path, path: Path) -> None:

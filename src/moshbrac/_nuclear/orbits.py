@@ -23,6 +23,16 @@ def levels_to(emax: int) -> NDArray[np.intc]:
     return np.array(levels, np.intc)
 
 
+def level_index(n: int, l: int, two_j: int) -> int:
+    """Return a level's place in `levels_to`."""
+    return (2 * n + l) * (2 * n + l + 1) // 2 + two_j // 2
+
+
+def exchange_sign(two_ja: Any, two_jb: Any, J: int, t: int) -> Any:
+    """Return the sign between |a b; J t> and |b a; J t>."""
+    return 1 - 2 * (((two_ja + two_jb) // 2 + J + t) % 2)
+
+
 def orbit_numbers(value: Any, name: str, meanings: tuple[str, ...]) -> list[Any]:
     """Return the items of a user's orbit, if it has one per meaning."""
     numbers = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []

@@ -1,7 +1,7 @@
 """Wigner's 6j and 9j symbols, for recoupling spins. All arguments are twice the momenta.
 
-Each symbol that we need has a spin of at most 3/2, so Racah's sum has at most four terms and
-cancels little, however large the other momenta are.
+Where a symbol has a spin of at most 3/2, Racah's sum has at most four terms and cancels little,
+however large the other momenta are. The others recouple three orbits, whose momenta are small.
 """
 
 from libc.math cimport frexp, ldexp, sqrt

@@ -6,6 +6,7 @@ docs/threebody.md has the details.
 
 from moshbrac.threebody._force import Force
 from moshbrac.threebody._hamiltonian import Hamiltonian
+from moshbrac.threebody._lab.lab import Lab
 from moshbrac.threebody._nucleons import nucleon_basis, nucleon_hamiltonian, nucleon_operator
 from moshbrac.threebody._spatial import basis, permutation
 from moshbrac.threebody._spinless import spinless_hamiltonian, spinless_operator
@@ -13,6 +14,7 @@ from moshbrac.threebody._spinless import spinless_hamiltonian, spinless_operator
 __all__ = [
     "Force",
     "Hamiltonian",
+    "Lab",
     "basis",
     "nucleon_basis",
     "nucleon_hamiltonian",
@@ -22,4 +24,4 @@ __all__ = [
     "spinless_operator",
 ]
 
-Force.__module__ = __name__  # which pickles name
+Force.__module__ = Lab.__module__ = __name__  # which pickles name

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from moshbrac._base.checks import flag, real_number
+from moshbrac._base.checks import flag, real_number, thread_request
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
 from moshbrac._base.progress import progress_bar, shares_to
@@ -31,6 +31,7 @@ from moshbrac.threebody._forces.definition import Definition
 from moshbrac.threebody._forces.evolved import Evolved
 from moshbrac.threebody._forces.named import NAMES, find_set
 from moshbrac.threebody._forces.sources import Converted, Matrices, Sum, resized
+from moshbrac.threebody._lab.lab import Lab, checked_triple_space
 from moshbrac.threebody._nucleon_pairs import checked_relative
 from moshbrac.twobody import HBAR2_M, Relative
 
@@ -402,6 +403,31 @@ class Force:
         """
         options = checked_executor(executor), flag(overwrite, "overwrite"), progress
         storage.store(self._definition, as_path(path), *options)
+
+    def to_lab(
+        self, emax: Whole, e3max: Whole, e2max: Whole | None = None, *, threads: Whole | None = None
+    ) -> Lab:
+        """Turn to single-particle states. Nothing is computed until it is asked for.
+
+        Parameters
+        ----------
+        emax : int
+            The largest 2n + l of one nucleon.
+        e3max : int
+            The largest sum of all three. Each J up to `two_J_max` must have that many quanta.
+        e2max : int, optional
+            The largest sum of two; 2 emax by default.
+        threads : int, optional
+            For ordering, formatting and compressing files, as for `moshbrac.block`. The matrix
+            products use the threads of NumPy's BLAS.
+
+        Returns
+        -------
+        Lab
+        """
+        return Lab(
+            self._definition, checked_triple_space(emax, e3max, e2max), thread_request(threads)
+        )
 
     def __add__(self, other: "Force") -> "Force":
         if not isinstance(other, Force):

@@ -1,5 +1,6 @@
 subdir('_chiral')
 subdir('_forces')
+subdir('_lab')
 
 py.install_sources(
   '__init__.py',

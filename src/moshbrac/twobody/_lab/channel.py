@@ -6,7 +6,6 @@ pn too, which takes an eighth of the arithmetic per isospin.
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,18 +14,13 @@ import moshbrac.twobody._lab.pair_loops as loops
 from moshbrac._base.indexing import block_dim
 from moshbrac._base.memory import Array, allocate, product_slices, require, slices
 from moshbrac._nuclear.matrix_loops import mirror_upper_triangle
-from moshbrac._nuclear.orbits import Indices
+from moshbrac._nuclear.orbits import Indices, exchange_sign
 from moshbrac._nuclear.pair_states import Shell, shell_of
 from moshbrac._nuclear.waves import put_in_slots
 from moshbrac.twobody._lab.pairs import Space
 from moshbrac.twobody._operator import Operator
 
 _ADVICE = "lower emax or e2max, or ask for single elements"
-
-
-def exchange_sign(two_ja: Any, two_jb: Any, J: int, t: int) -> Any:
-    """Return the sign between |a b; J t> and |b a; J t>."""
-    return 1 - 2 * (((two_ja + two_jb) // 2 + J + t) % 2)
 
 
 class Channels:

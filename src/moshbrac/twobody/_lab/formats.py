@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from moshbrac._base.memory import Array, allocate
 from moshbrac._base.progress import Advance
 from moshbrac._nuclear.number_text import VALUE_BYTES
 from moshbrac._nuclear.orbits import Indices
-from moshbrac._nuclear.pieces import PIECE_BYTES, Piece, title_line
+from moshbrac._nuclear.pieces import Piece, row_ranges, title_line
 from moshbrac.twobody._lab.channel import Channels
 from moshbrac.twobody._lab.kinetic import momentum_product, one_body_kinetic
 from moshbrac.twobody._lab.pair_loops import pack_triangle
@@ -32,12 +31,6 @@ class Plan(NamedTuple):
 def _title(channels: Channels) -> str:
     space = channels.space
     return title_line(f"emax = {space.emax}, e2max = {space.e2max}; {channels.operator}")
-
-
-def _row_ranges(counts: Indices, bytes_each: int) -> Iterator[tuple[int, int]]:
-    """Split rows with these numbers of elements into pieces."""
-    pieces = counts.cumsum() // (PIECE_BYTES // bytes_each)
-    return pairwise([0, *(np.flatnonzero(np.diff(pieces)) + 1).tolist(), len(counts)])
 
 
 def _quantum_numbers(channels: Channels) -> list[tuple[int, int]]:
@@ -67,7 +60,7 @@ def me2j_plan(channels: Channels) -> Plan:
             advance(size * (size + 1) // 2)
         yield f"{_title(channels)}\n".encode
         pairs, before = np.ascontiguousarray(space.all_pairs[2:].T, np.intc), 0
-        for start, end in _row_ranges(counts, VALUE_BYTES):
+        for start, end in row_ranges(counts, VALUE_BYTES):
             count = int(counts[start:end].sum())
             yield partial(me2j_text, values, pairs, starts, start, end, before, count)
             before += count
@@ -126,7 +119,7 @@ def snt_plan(channels: Channels, kinetic: bool) -> Plan:
                 matrices.append(momentum_product(space, J, odd, tz))
             neutrons = len(space.levels) * np.array([tz > 0, tz >= 0])
             labels = np.ascontiguousarray(space.pairs(J, odd, tz) + 1 + neutrons, np.intc)
-            for start, end in _row_ranges(counts, line_bytes):
+            for start, end in row_ranges(counts, line_bytes):
                 yield partial(snt_text, matrices, labels, J, start, end)
                 advance(int(counts[start:end].sum()))
 

@@ -11,9 +11,9 @@ from moshbrac._base.environment import default_threads
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
 from moshbrac._base.types import AnyPath, Flag, Whole
-from moshbrac._nuclear.orbits import odd_of
+from moshbrac._nuclear.orbits import exchange_sign, odd_of
 from moshbrac._nuclear.pair_states import shell_of
-from moshbrac.twobody._lab.channel import Channels, exchange_sign
+from moshbrac.twobody._lab.channel import Channels
 from moshbrac.twobody._lab.pairs import Orbit, Space, checked_orbit, pair_charge
 from moshbrac.twobody._lab.write import write_file
 from moshbrac.twobody._operator import Operator

@@ -5,7 +5,9 @@ from libc.string cimport memcpy
 
 from moshbrac._base.buffers cimport address
 from moshbrac._base.states cimport MAX_QUANTA
-from moshbrac._nuclear.number_text cimport LABEL, PER_LINE, WIDTH, finished, put_label, put_value
+from moshbrac._nuclear.number_text cimport (
+    LABEL, PER_LINE, WIDTH, finished, put_in_line, put_label, put_value,
+)
 
 SNT_LINE_BYTES = 5 * LABEL + WIDTH + 1
 
@@ -36,11 +38,7 @@ def me2j_text(values, pairs, starts, Py_ssize_t first, Py_ssize_t end, long long
                 for J in range(max(pair[3 * bra], pair[3 * ket]),
                                min(pair[3 * bra + 1], pair[3 * ket + 1]) + 1):
                     for k in range(4):
-                        finite &= put_value(out, cells[cursors[J] + k])
-                        out, in_line = out + WIDTH, in_line + 1
-                        if in_line == PER_LINE:
-                            out[0] = c"\n"
-                            out, in_line = out + 1, 0
+                        finite &= put_in_line(&out, cells[cursors[J] + k], &in_line)
                     cursors[J] += 4
     return finished(text, finite)
 

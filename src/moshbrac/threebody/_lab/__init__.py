@@ -1,0 +1,1 @@
+"""Three nucleons in the laboratory frame: amplitudes, elements and files."""
