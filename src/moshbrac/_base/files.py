@@ -73,12 +73,13 @@ def errors_naming(path: Path, draft: Path) -> Iterator[None]:
 
 
 @contextmanager
-def synced_file(draft: Path) -> Iterator[BinaryIO]:
-    """Open a new file for writing and reading, which is on disk when the context ends."""
+def synced_file(draft: Path, durable: bool = True) -> Iterator[BinaryIO]:
+    """Open a new file for writing and reading. A durable one is on disk when the context ends."""
     with open(draft, "x+b") as file:
         yield file
         file.flush()
-        os.fsync(file.fileno())
+        if durable:
+            os.fsync(file.fileno())
 
 
 def require_new(path: Path, overwrite: bool) -> None:

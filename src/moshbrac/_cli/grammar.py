@@ -9,10 +9,8 @@ from moshbrac._base.convention_data import BY_NAME
 from moshbrac._base.indexing import NAMES
 from moshbrac._base.transform import Transform
 from moshbrac._build import VERSION
+from moshbrac._cli import application_options
 from moshbrac._cli.numbers import NEGATIVE, real, whole
-
-BUILT_IN = ("minnesota", "coulomb", "kinetic")
-NUCLEI = {"3H": 1, "3He": -1, "3n": 3, "3p": -3}  # neutrons minus protons
 
 _EXAMPLES = {
     "bracket": [
@@ -31,6 +29,12 @@ _EXAMPLES = {
     "threebody": [
         "threebody minnesota --hw 20 --nmax 20",
         "threebody minnesota --hw 20 --nmax 11 --nucleus 3He --coulomb --J 3/2 --levels 3",
+        "threebody minnesota --hw 24 --nmax 12 --force 3NF400 --srg 2",
+    ],
+    "me3j": [
+        "me3j EM1.8/2.0 --hw 16 --emax 6 --e3max 6 --out v.me3j.gz",
+        "me3j EM1.8/2.0 --hw 16 --emax 12 --e3max 16 --no2b --out v.stream.bin --dry-run",
+        "me3j 3NF400 --hw 20 --emax 2 --e3max 4 --srg 2 --pair minnesota --ramp 8 --out v.me3j",
     ],
     "check": ["check 20", "check 16 --masses 3 1 --order cm-rel --method paper"],
     "info": ["info", "info brackets20 --verify", "info --nqmax 80 --parity even"],
@@ -84,67 +88,6 @@ def _add_selection(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--parity", choices=["even", "odd"], help="of the quanta (default: both)")
 
 
-def _add_interaction(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "source",
-        metavar="SOURCE",
-        help=f"a Notre Dame relative file, a NuHamil momentum-space file, or {', '.join(BUILT_IN)}",
-    )
-    group = parser.add_argument_group("interaction")
-    group.add_argument("--hw", type=real, required=True, help="the oscillator energy in MeV")
-    group.add_argument("--jmax", type=whole, help="drop the relative waves of larger j")
-    group.add_argument("--coulomb", action="store_true", help="add it between protons")
-    group.add_argument("--hbar2-m", type=real, metavar="X", help="in MeV fm^2 (default: 41.471)")
-    group.add_argument(
-        "--pad",
-        action="store_true",
-        help="pad a Notre Dame file with zeros, which truncates it",
-    )
-    group.add_argument("--srg", type=real, metavar="LAMBDA", help="evolve it to LAMBDA, in 1/fm")
-    group.add_argument(
-        "--srg-nmax", type=whole, metavar="N", help="the quanta of that flow (default: enough)"
-    )
-
-
-def _nucleus(text: str) -> str:
-    other_names = {
-        "triton": "3h",
-        "h3": "3h",
-        "helion": "3he",
-        "he3": "3he",
-        "nnn": "3n",
-        "ppp": "3p",
-    }
-    name = text.lower().replace("-", "")
-    return {key.lower(): key for key in NUCLEI}.get(other_names.get(name, name), text)
-
-
-def _add_applications(twobody: argparse.ArgumentParser, threebody: argparse.ArgumentParser) -> None:
-    _add_interaction(twobody)
-    twobody.add_argument("--emax", type=whole, required=True, help="one particle's largest 2n + l")
-    twobody.add_argument("--e2max", type=whole, help="a pair's (default: twice EMAX)")
-    twobody.add_argument(
-        "-o",
-        "--out",
-        "--output",
-        required=True,
-        metavar="FILE",
-        help=".snt or .me2j, either with .gz",
-    )
-    twobody.add_argument("--kinetic", action="store_true", help="add it to a .snt file, for KSHELL")
-    twobody.add_argument("--overwrite", action="store_true", help="replace what is at FILE")
-    twobody.add_argument("--threads", type=whole, help="for the text (default: one per CPU)")
-
-    _add_interaction(threebody)
-    threebody.add_argument("--nmax", type=whole, required=True, help="odd for negative parity")
-    threebody.add_argument(
-        "--nucleus", type=_nucleus, choices=list(NUCLEI), default="3H", help="(default: 3H)"
-    )
-    threebody.add_argument("--J", type=real, default=0.5, help="such as 3/2 (default: 1/2)")
-    threebody.add_argument("--T", type=real, help="(default: the least that the nucleus has)")
-    threebody.add_argument("--levels", type=whole, default=1, help="how many energies (default: 1)")
-
-
 def _examples(lines: list[str]) -> str:
     return "examples:\n" + "\n".join(f"  moshbrac {line}" for line in lines)
 
@@ -195,9 +138,14 @@ def build_parser() -> argparse.ArgumentParser:
     table.add_argument("--overwrite", action="store_true", help="replace what is at DIR or FILE")
     _add_transform(table, "transformation (give one)")
 
-    _add_applications(
-        command("twobody", "write the two-body matrix elements of an interaction to a file"),
-        command("threebody", "print the lowest energies of three nucleons at each nmax"),
+    application_options.add_twobody(
+        command("twobody", "write the two-body matrix elements of an interaction to a file")
+    )
+    application_options.add_threebody(
+        command("threebody", "print the lowest energies of three nucleons at each nmax")
+    )
+    application_options.add_me3j(
+        command("me3j", "write the matrix elements of a three-nucleon force to a file")
     )
 
     check = command("check", "run the four tests of Efros (2021)")

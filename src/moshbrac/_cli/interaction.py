@@ -7,7 +7,7 @@ from moshbrac import twobody as tb
 from moshbrac._base.checks import quantum_number
 from moshbrac._base.files import as_path
 from moshbrac._base.indexing import LIMIT
-from moshbrac._cli.grammar import BUILT_IN
+from moshbrac._cli.application_options import BUILT_IN
 from moshbrac._cli.output import field, shows_progress
 from moshbrac._nuclear.flow import checked_lambda
 from moshbrac.twobody._operator import blank_operator

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from moshbrac._base.environment import default_threads
-from moshbrac._cli import bracket, check, info, table, threebody, twobody
+from moshbrac._cli import bracket, check, info, me3j, table, threebody, twobody
 from moshbrac._cli.grammar import build_parser
 
 COMMANDS = {
@@ -16,6 +16,7 @@ COMMANDS = {
     "table": table.run,
     "twobody": twobody.run,
     "threebody": threebody.run,
+    "me3j": me3j.run,
     "check": check.run,
     "info": info.run,
 }

@@ -6,7 +6,7 @@ import sys
 
 def field(name: str, value: object) -> None:
     """Print one line of a report."""
-    print(f"{name + ':':<18}{value}")
+    print(f"{name + ':':<18}{value}", flush=True)
 
 
 def shows_progress(long: bool) -> bool:

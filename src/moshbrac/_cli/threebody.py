@@ -8,10 +8,12 @@ from contextlib import ExitStack
 from moshbrac import threebody as th
 from moshbrac._base.checks import quantum_number, whole_number
 from moshbrac._base.memory import Array
-from moshbrac._cli.grammar import NUCLEI
+from moshbrac._cli.application_options import NUCLEI
+from moshbrac._cli.forces import ForceChoice
 from moshbrac._cli.interaction import PairForce
 from moshbrac._cli.output import field, shows_progress
 from moshbrac.threebody import _levels
+from moshbrac.threebody._channels import checked_ramp, steps_of
 
 
 def _doubled(value: float, name: str) -> int:
@@ -41,9 +43,19 @@ def run(args: Namespace) -> int:
     if not abs(two_Tz) <= two_T <= 3:
         allowed = "3/2" if abs(two_Tz) == 3 else "1/2 or 3/2"
         raise ValueError(f"T must be {allowed} for {args.nucleus}, not {two_T}/2")
-    relative = PairForce(args, args.hw, nmax).final()
+    choice = ForceChoice(args, args.force)
+    if args.ramp is not None and not choice.flows:
+        raise ValueError("--ramp is the space of a three-body flow, and there is none")
+    ramp = checked_ramp(nmax if args.ramp is None else args.ramp, None)
+    quanta = {two_J: ramp[two_J // 2]} if two_J // 2 < len(ramp) else steps_of(ramp)
+    pair = PairForce(args, args.hw, max(nmax, *quanta.values()))
+    relative, force = pair.final(), choice.initial(args.hw, quanta)
+    if choice.flows:
+        force = th.Force.evolved(pair.bare, args.srg, quanta, initial=force)
+    choice.report(force, has_pair_force=True)
+    progress = shows_progress(nmax > 40 or (force is not None and force.nmax > 20))
     hamiltonian = th.nucleon_operator(
-        relative, nmax, two_J, two_T, two_Tz=two_Tz, progress=shows_progress(nmax > 40)
+        relative, nmax, two_J, two_T, two_Tz=two_Tz, force=force, progress=progress
     )
     state = f"{args.nucleus}, J = {two_J}/2{'-' if nmax % 2 else '+'}, T = {two_T}/2"
     if hamiltonian.shape[0] == 0:
@@ -53,8 +65,8 @@ def run(args: Namespace) -> int:
         field("levels", f"all {hamiltonian.shape[0]} that the space has, not {levels}")
     style = "13.8f" if 0.01 <= relative.hw <= 1000 else "16.8e"
     print("nmax  dimension  energy / MeV")
-    for quanta, size in hamiltonian.dimensions.items():
+    for shell, size in hamiltonian.dimensions.items():
         if size:
-            energies = _energies(hamiltonian.truncated(quanta), levels)
-            print(f"{quanta:4}{size:11}" + "".join(f" {e:{style}}" for e in energies), flush=True)
+            energies = _energies(hamiltonian.truncated(shell), levels)
+            print(f"{shell:4}{size:11}" + "".join(f" {e:{style}}" for e in energies), flush=True)
     return 0

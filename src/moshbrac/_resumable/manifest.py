@@ -31,6 +31,7 @@ class Manifest(ABC):
 
     NOUN: ClassVar[str]
     NEWEST_VERSION: ClassVar[int]
+    durable = True  # false for work files: their checksums are compared before any use
 
     def __init__(self) -> None:
         self.checksums: dict[str, str] = {}

@@ -56,9 +56,11 @@ class Staging:
         with errors_naming(self.directory / NAME, draft):
             with synced_file(draft) as file:
                 file.write(manifest.text())
-            sync_directory(target)
+            if manifest.durable:
+                sync_directory(target)
             os.replace(draft, target / NAME)
-            sync_directory(target)
+            if manifest.durable:
+                sync_directory(target)
 
     def replace_contents(self, old_names: Iterable[str], new_names: Iterable[str]) -> None:
         """Exchange the directory's files for the finished ones in the folder, or change nothing."""

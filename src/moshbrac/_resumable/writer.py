@@ -22,6 +22,7 @@ class Job(NamedTuple):
     known: str | None
     draft: Path  # unique, which also stops Dask from answering with an old result
     only_check: bool
+    durable: bool
 
 
 class Outcome(NamedTuple):
@@ -45,7 +46,7 @@ def do_job(job: Job, source: Values) -> Outcome:
             return Outcome(True)
     if job.only_check:
         return Outcome(False)
-    with errors_naming(job.path, job.draft), synced_file(job.draft) as stream:
+    with errors_naming(job.path, job.draft), synced_file(job.draft, job.durable) as stream:
         return Outcome(False, write_values(stream, job.file, source))
 
 
@@ -82,7 +83,14 @@ def _jobs(manifest: Manifest, target: Path, staging: Staging | None) -> list[Job
     """List one job per file, the largest first; without a staging folder they only check."""
     drafts = target if staging is None else staging.folder
     return [
-        Job(file, target / name, manifest.checksums.get(name), draft_of(drafts / name), not staging)
+        Job(
+            file,
+            target / name,
+            manifest.checksums.get(name),
+            draft_of(drafts / name),
+            not staging,
+            manifest.durable,
+        )
         for name, file in sorted(manifest.files().items(), key=lambda item: -item[1].work)
     ]
 

@@ -21,7 +21,6 @@ _AROUND_P23: dict[tuple[int, ...], tuple[int, int]] = {
     (3, 1, 2): (0, 1),
     (3, 2, 1): (1, 1),
 }
-_CACHED_STATES = 2000  # 32 MB for a block's three bases
 
 
 def permutation(nq: Whole, L: Whole, order: Iterable[Whole]) -> Array:
@@ -70,13 +69,14 @@ def _computed_bases(nq: int, L: int, symmetries: tuple[str, ...]) -> dict[str, A
     return {s: irreducible_basis(is_odd, exchange, s, basis_size(nq, L, s)) for s in symmetries}
 
 
-_cached_bases = lru_cache(8)(_computed_bases)
+# By the most states of a block; its three bases take 8 bytes times the square of that.
+_CACHES = {400: lru_cache(256)(_computed_bases), 2000: lru_cache(8)(_computed_bases)}
 
 
 def packed_bases(nq: int, L: int, symmetries: tuple[str, ...]) -> dict[str, Array]:
     """Return bases, not to be changed, with the partners of a mixed column added together."""
-    is_small = block_dim(nq, L) <= _CACHED_STATES
-    return (_cached_bases if is_small else _computed_bases)(nq, L, symmetries)
+    caches = (cache for most, cache in _CACHES.items() if block_dim(nq, L) <= most)
+    return next(caches, _computed_bases)(nq, L, symmetries)
 
 
 @overload

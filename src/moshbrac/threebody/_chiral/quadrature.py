@@ -64,7 +64,7 @@ def mesh_for(problem: Problem, fineness: float = 1) -> Mesh:
     near = min(t, max(6 / pion, local.last_distance(12) if local else 0))
     counts = (
         1.1 * momentum * rho + 20,
-        (2 * momentum + transfer) * t / 6 + 16,
+        (momentum / 3 + transfer / 4) * t + 16,
         0.4 * nmax + (momentum + transfer) * near / 9 + 11,
         0.65 * nmax + momentum * near / 6 + 11,
     )

@@ -109,10 +109,16 @@ def _compute(job: Job, force: Definition) -> Outcome:
 
 
 def store(
-    force: Definition, directory: Path, executor: Executor | None, overwrite: bool, progress: object
+    force: Definition,
+    directory: Path,
+    executor: Executor | None,
+    overwrite: bool,
+    progress: object,
+    durable: bool = True,
 ) -> Definition:
     """Compute the channels that a directory lacks, and return the force as it is stored."""
     wanted = ForceManifest(force.recipe(), force.description, force)
+    wanted.durable = durable
     bar = progress_bar(sum(file.work for file in wanted.files().values()), progress, "flop")
     for name in wanted.progress_in(directory).missing() if executor is None else ():
         channel = wanted.files()[name].part
@@ -122,6 +128,11 @@ def store(
         return partial(_compute, job, force.only(job.file.part))
 
     return _stored(directory, write_directory(directory, wanted, task, executor, overwrite, bar))
+
+
+def is_stored(force: Definition, directory: Path) -> bool:
+    """Tell whether a directory holds all of a force."""
+    return not ForceManifest(force.recipe(), "", force).progress_in(directory).missing()
 
 
 class Stored(Source):

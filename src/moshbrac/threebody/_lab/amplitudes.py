@@ -96,7 +96,9 @@ class Transformation:
         a, b = np.nonzero(np.tril(e[:, None] + e == quanta))
         couples = (abs(two_j[a] - two_j[b]) <= 2 * Jab) & (two_j[a] + two_j[b] >= 2 * Jab)
         pairs = np.stack([a, b], axis=1)[couples]
-        return pairs @ [len(e), 1], shell_of(self.levels[pairs], Jab, t, quanta + 1)
+        return np.asarray(pairs @ [len(e), 1], np.intp), shell_of(
+            self.levels[pairs], Jab, t, quanta + 1
+        )
 
     def _jacobi_matrix(self, channel: Channel) -> tuple[Array, dict[int, slice]]:
         """Return 6 times the force, and where each shell lies in it."""
@@ -134,21 +136,31 @@ class Transformation:
             result[rows] = shell.amplitudes.T[pairs] @ expanded
         return result
 
-    def apply_force(
-        self, bras: Array, quanta: int, other: int, two_J: int, two_T: int, out: Array
-    ) -> None:
-        """Set `out` to amplitudes times 6 times the force, on the columns of `other` quanta."""
-        sources = self.layout(quanta, two_J, two_T).columns
-        for (nq, two_Jrel), columns in self.layout(other, two_J, two_T).columns.items():
+    def elements(self, bras: Array, quanta: int, other: int, two_J: int, two_T: int) -> Array:
+        """Return 6 times the force between amplitudes and the last columns of `other` quanta.
+
+        The columns before those have more quanta in the centre of mass than the bras have in all.
+        """
+        sources, layout = (
+            self.layout(quanta, two_J, two_T).columns,
+            self.layout(other, two_J, two_T),
+        )
+        reached = {key: own for key, own in layout.columns.items() if key[0] >= other - quanta}
+        first = min((own.start for own in reached.values()), default=layout.width)
+        result = np.empty((len(bras), layout.width - first))
+        for (nq, two_Jrel), (start, size, momenta) in reached.items():
+            out = Columns(start - first, size, momenta).of(result)
             if source := sources.get((nq + quanta - other, two_Jrel)):
                 matrix, spans = self._matrices(Channel(two_Jrel, 1 - 2 * (nq % 2), two_T))
-                np.matmul(
-                    source.of(bras),
-                    matrix[spans[nq + quanta - other], spans[nq]],
-                    out=columns.of(out),
-                )
+                np.matmul(source.of(bras), matrix[spans[nq + quanta - other], spans[nq]], out=out)
             else:
-                columns.of(out)[...] = 0
+                out[...] = 0
+        return result
+
+
+def last_columns(kets: Array, elements: Array) -> Array:
+    """Return the transposed amplitudes with which to multiply `Transformation.elements`."""
+    return kets[:, kets.shape[1] - elements.shape[1] :].T
 
 
 def _runs(keys: Indices) -> Iterator[Indices]:

@@ -22,7 +22,7 @@ from moshbrac._nuclear.orbits import (
 from moshbrac._resumable.writer import checked_executor
 from moshbrac.threebody._channels import checked_two_J, checked_two_T
 from moshbrac.threebody._forces.definition import Definition
-from moshbrac.threebody._lab.amplitudes import Transformation
+from moshbrac.threebody._lab.amplitudes import Transformation, last_columns
 from moshbrac.threebody._lab.triples import Space
 from moshbrac.threebody._lab.write import Plan
 
@@ -150,9 +150,8 @@ class Lab:
             )
         spins: dict[Any, Array] = {}
         left, right = (work.amplitudes(np.array([state]), J, T, spins) for state in (bra, ket))
-        acted = np.empty(right.shape)
-        work.apply_force(left, nq, other, J, T, acted)
-        return sign * other_sign * float(acted[0] @ right[0]) + 0.0
+        acted = work.elements(left, nq, other, J, T)
+        return sign * other_sign * float((acted @ last_columns(right, acted))[0, 0]) + 0.0
 
     def write(
         self,

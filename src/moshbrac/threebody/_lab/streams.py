@@ -1,7 +1,6 @@
 """The values of one stream, as U W U^T for the amplitudes U and the Jacobi matrices W."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,14 @@ from numpy.typing import NDArray
 from moshbrac._base.memory import Array, product_slices
 from moshbrac._nuclear.matrix_loops import mirror_upper_triangle
 from moshbrac._nuclear.orbits import Indices
+from moshbrac._resumable.npy import Values
 from moshbrac.threebody._forces.definition import Cost
-from moshbrac.threebody._lab.amplitudes import Transformation, layout_of
+from moshbrac.threebody._lab.amplitudes import Transformation, last_columns, layout_of
 from moshbrac.threebody._lab.order_loops import pack_stream
 from moshbrac.threebody._lab.triples import Triples, ranges
 
-_Values = Iterator[tuple[int, NDArray[Any]]]
 _PANELS, _PANEL_ROWS = 8, (256, 1024)  # more panels waste less above the diagonal, but are slower
+_ROWS_AHEAD = 768
 _BATCH_CELLS = 1 << 26  # of the amplitudes of the classes that the NO2B order takes together
 
 
@@ -49,7 +49,7 @@ class _States:
 
     def rows(self, entries: Indices, t: Indices) -> Indices:
         """Return a, b, c, Jab and tab."""
-        return np.c_[self.entries[entries], t]
+        return np.column_stack([self.entries[entries], t])
 
     def places(self, start: int = 0, end: int | None = None) -> Indices:
         """Return each entry's three places in the matrices, whose last row or column is zero."""
@@ -86,69 +86,65 @@ def _panel_rows(rows: int) -> int:
     return int(np.clip(rows // _PANELS, *_PANEL_ROWS))
 
 
-def _panel(
-    work: Transformation,
-    amplitudes: dict[int, Array],
-    bras: dict[int, int],
-    kets: dict[int, int],
-    two_J: int,
-    two_T: int,
-) -> Array:
-    """Return the elements between the last `bras` of the first `kets` states of each shell."""
-    matrix = np.empty((sum(bras.values()) + 1, sum(kets.values()) + 1))
-    matrix[-1] = matrix[:, -1] = 0
-    for other, columns in _spans(kets).items():
-        right = amplitudes[other][: kets[other]].T
-        acted = np.empty((len(matrix) - 1, len(right)))
-        for nq, rows in _spans(bras).items():
-            work.apply_force(
-                amplitudes[nq][kets[nq] - bras[nq] : kets[nq]], nq, other, two_J, two_T, acted[rows]
+class _Products:
+    """The elements of one J, parity and T, for bras that come in the order of their shells."""
+
+    def __init__(
+        self, work: Transformation, states: _States, two_J: int, two_T: int, spins: dict[Any, Array]
+    ) -> None:
+        self._work, self._momenta = work, (two_J, two_T)
+        self._amplitudes = {
+            nq: work.amplitudes(states.rows(*shell), two_J, two_T, spins)
+            for nq, shell in states.by_shell(two_T).items()
+        }
+        self._acted: dict[tuple[int, int], tuple[int, Array]] = {}
+
+    def _elements(self, nq: int, start: int, end: int, other: int) -> Array:
+        """The force is applied ahead to many bras, because its blocks are small."""
+        first, acted = self._acted.get((nq, other), (0, np.empty((0, 0))))
+        if end > first + len(acted):
+            bras = self._amplitudes[nq][start : max(end, start + _ROWS_AHEAD)]
+            first, acted = self._acted[nq, other] = (
+                start,
+                self._work.elements(bras, nq, other, *self._momenta),
             )
-        for rows in product_slices(len(acted), right):
-            np.matmul(acted[rows], right, out=matrix[:-1][rows, columns])
-    return matrix
+        return acted[start - first : end - first]
+
+    def panel(self, bras: dict[int, int], kets: dict[int, int]) -> Array:
+        """Return the elements between the last `bras` of the first `kets` states of each shell."""
+        matrix = np.empty((sum(bras.values()) + 1, sum(kets.values()) + 1))
+        matrix[-1] = matrix[:, -1] = 0
+        for (nq, rows), (other, columns) in product(_spans(bras).items(), _spans(kets).items()):
+            acted = self._elements(nq, kets[nq] - bras[nq], kets[nq], other)
+            right = last_columns(self._amplitudes[other][: kets[other]], acted)
+            for part in product_slices(len(acted), right):
+                np.matmul(acted[part], right, out=matrix[rows][part, columns])
+        return matrix
 
 
 def _full_values(
     work: Transformation, triples: Triples, label: int, odd: int, dtype: str
-) -> _Values:
+) -> Values:
     """Yield one J and parity, a panel of bras at a time."""
-    members, two_J, spins = _members(triples, label, odd), 2 * label + 1, dict[Any, Array]()
+    members, spins = _members(triples, label, odd), dict[Any, Array]()
     states, offsets = (
         _States(triples, members, label),
         np.r_[0, triples.counts[label, members].cumsum()],
     )
-    amplitudes = {
-        two_T: {
-            nq: work.amplitudes(states.rows(*shell), two_J, two_T, spins)
-            for nq, shell in states.by_shell(two_T).items()
-        }
-        for two_T in (1, 3)
-    }
+    products = {T: _Products(work, states, 2 * label + 1, T, spins) for T in (1, 3)}
     panels = 2 * states.firsts[:-1] // _panel_rows(2 * len(states.entries))
     for first, last in pairwise([0, *(np.flatnonzero(np.diff(panels)) + 1).tolist(), len(members)]):
         start, end = states.firsts[[first, last]].tolist()
         doublet, quartet = (
-            _panel(
-                work,
-                amplitudes[T],
-                _counts(states.by_shell(T, start, end)),
-                _counts(states.by_shell(T, 0, end)),
-                two_J,
-                T,
+            products[T].panel(
+                _counts(states.by_shell(T, start, end)), _counts(states.by_shell(T, 0, end))
             )
             for T in (1, 3)
         )
-        values = np.empty(offsets[last] - offsets[first], dtype)
+        values, ends = np.empty(offsets[last] - offsets[first], dtype), np.arange(first, last) + 1
         places = states.places(start, end), states.places(0, end), states.firsts
         pack_stream(
-            doublet,
-            quartet,
-            *places,
-            first,
-            np.arange(first, last) + 1,
-            offsets[first:last] - offsets[first],
-            values,
+            doublet, quartet, *places, first, ends, offsets[first:last] - offsets[first], values
         )
         yield int(offsets[first]), _checked(values)
 
@@ -165,8 +161,7 @@ def _add_one_J(
         amplitudes[nq] = work.amplitudes(np.concatenate(list(rows.values())), two_J, two_T, spins)
         parts[nq] = _spans({i: len(x) for i, x in rows.items()})
         for lower, left in amplitudes.items():
-            acted = np.empty((len(amplitudes[nq]), left.shape[1]))
-            work.apply_force(amplitudes[nq], nq, lower, two_J, two_T, acted)
+            acted = work.elements(amplitudes[nq], nq, lower, two_J, two_T)
             for i in parts[lower].keys() & parts[nq].keys():
                 block = left[parts[lower][i]] @ acted[parts[nq][i]].T
                 classes[i][1][places[i][lower], places[i][nq]] += (two_J + 1) * block
@@ -183,7 +178,7 @@ def _classes(triples: Triples, label: int, odd: int) -> list[tuple[int, Indices]
 
 def _no2b_values(
     work: Transformation, triples: Triples, label: int, odd: int, dtype: str
-) -> _Values:
+) -> Values:
     """Yield one Jab and parity. Only states of one class are multiplied."""
     classes = _classes(triples, label, odd)
     states = [_States(triples, group, label) for _, group in classes]
@@ -226,7 +221,7 @@ def _no2b_values(
 
 def stream_values(
     work: Transformation, triples: Triples, label: int, odd: int, dtype: str
-) -> _Values:
+) -> Values:
     """Yield a stream's values in parts, each with its offset."""
     return (_no2b_values if triples.no2b else _full_values)(work, triples, label, odd, dtype)
 
@@ -247,12 +242,13 @@ def stream_cost(triples: Triples, label: int, odd: int, two_J_max: int) -> Cost:
         return Cost(
             1.3 * rows * cells + 3000 * cells + 4e9, 10 * cells + 40 * _panel_rows(int(rows)) * rows
         )
-    flop = held = largest = 0.0
+    flop, held, largest, by_J = 0.0, 0.0, 0.0, np.zeros(triples.labels)
     for two_j, group in _classes(triples, label, odd):
         for two_J in range(
-            abs(2 * label - two_j), min(2 * label + two_j, 2 * triples.labels) + 1, 2
+            abs(2 * label - two_j), min(2 * label + two_j + 1, 2 * triples.labels), 2
         ):
             rows, cells = sizes(group, two_J)
-            flop, largest = flop + (2.5 * rows + 3000) * cells + 2e8, max(largest, cells)
+            flop, largest = flop + (1.5 * rows + 2500) * cells + 1e8, max(largest, cells)
+            by_J[two_J // 2] += cells
         held += 20 * (2.0 * len(group)) ** 2
-    return Cost(flop, held + 16 * (largest + min(_BATCH_CELLS, flop / 3000)))
+    return Cost(flop, held + 20 * min(by_J.max(), largest + _BATCH_CELLS))

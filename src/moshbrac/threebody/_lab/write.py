@@ -19,7 +19,7 @@ from moshbrac._build import VERSION
 from moshbrac._nuclear.number_text import VALUE_BYTES
 from moshbrac._nuclear.pieces import title_line, warn_of_decimals
 from moshbrac._resumable.manifest import File, Manifest
-from moshbrac._resumable.npy import HEADER_BYTES, opened
+from moshbrac._resumable.npy import HEADER_BYTES, Values, opened
 from moshbrac._resumable.writer import Job, Outcome, do_job, write_directory
 from moshbrac.threebody._channels import Channel, channels_of
 from moshbrac.threebody._forces import storage
@@ -65,6 +65,7 @@ class _StreamsManifest(Manifest):
     """The streams of one stored force, space and order. Only the same release resumes them."""
 
     NOUN, NEWEST_VERSION = "set-of-elements", 1
+    durable = False
 
     def __init__(self, identity: dict[str, Any], files: dict[str, File]) -> None:
         super().__init__()
@@ -102,8 +103,9 @@ class _Work:
         return Transformation(force, triples.levels, space.quanta()), triples
 
     def __call__(self, job: Job) -> Outcome:
-        def values() -> Any:
-            yield from stream_values(*self._shared, *job.file.part, job.file.dtype)
+        def values() -> Values:
+            label, odd = job.file.part
+            yield from stream_values(*self._shared, label, odd, job.file.dtype)
 
         return do_job(job, values())
 
@@ -124,7 +126,7 @@ class Plan:
         self._path, self._ending, self._space = path, ending_of(path, no2b), space
         self._force = resized(force, (space.quanta(),) * (space.quanta() + 2))
         self.triples = triples = Triples(space, no2b)
-        self._is_text = self._ending != ".stream.bin"
+        self.is_text = self._ending != ".stream.bin"
         self._title = title_line(
             "; ".join(filter(None, [str(space), missing_momenta(force, space), str(force)]))
         )
@@ -133,7 +135,7 @@ class Plan:
             costs.append(stream_cost(triples, label, odd, force.two_J_max()))
             name, dtype = (
                 f"{label:03d}_{'odd' if odd else 'even'}.npy",
-                "<f8" if self._is_text else "<f4",
+                "<f8" if self.is_text else "<f4",
             )
             self._files[name] = File((label, odd), (size,), round(costs[-1].flop), dtype)
         self.values = sum(file.shape[0] for file in self._files.values())
@@ -190,17 +192,19 @@ class Plan:
         if self._path.exists() and not self._path.is_file():
             raise FileExistsError(f"{self._path} exists and is no plain file")
         self.require_room(executor is None)
-        if self._is_text:
+        if self.is_text:
             warn_of_decimals(self._force.hw)
         folder = unfinished_folder(self._path)
-        stored = storage.store(self._force, folder / "force", executor, True, progress)
+        stored = storage.store(
+            self._force, folder / "force", executor, True, progress, durable=False
+        )
         assert isinstance(stored.source, storage.Stored)
         identity = {
             "release": VERSION,
             "force": stored.source.checksums,
             "space": list(self._space),
             "no2b": self.triples.no2b,
-            "text": self._is_text,
+            "text": self.is_text,
         }
         work = _Work(stored, self._space, self.triples.no2b, _digest([str(folder), identity]))
         wanted = _StreamsManifest(identity, self._files)
@@ -218,7 +222,7 @@ class Plan:
                     opened(folder / "streams" / name, file, done.checksums[name])
                 )
                 streams[file.part].seek(HEADER_BYTES)
-            title, gzipped = self._title if self._is_text else None, self._ending.endswith(".gz")
+            title, gzipped = self._title if self.is_text else None, self._ending.endswith(".gz")
             assemble(
                 self._path.resolve(),
                 folder,
