@@ -1,7 +1,7 @@
 project(
   'moshbrac',
   'c',
-  version: '0.2.0',
+  version: '0.3.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.3',
   default_options: ['c_std=gnu11,c11', 'buildtype=release'],
@@ -10,6 +10,11 @@ project(
 fs = import('fs')
 py = import('python').find_installation(pure: false)
 cython = find_program('cython', version: '>=3.1')
+# pip puts Cython at a new path for each build, which would make a kept build folder start over.
+module_version = meson.is_cross_build() ? '' : run_command(
+  py, '-c', 'import Cython; print(Cython.__version__)', check: false,
+).stdout().strip()
+cython_command = module_version == cython.version() ? [py, '-m', 'cython'] : [cython]
 cc = meson.get_compiler('c')
 is_msvc = cc.get_argument_syntax() == 'msvc'
 

@@ -1,5 +1,6 @@
 """What several test modules share."""
 
+import gzip
 import importlib
 import math
 import os
@@ -105,3 +106,11 @@ def mpi_command():
     local = {"HYDRA_IFACE": "lo", "UCX_TLS": "self,sm", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
     ranks = [mpiexec, "-n", 3, sys.executable, "-m", "mpi4py.futures"]
     return ranks, local if sys.platform == "linux" else None
+
+
+def file_values(path):
+    """Read a .me2j, .me3j or .stream.bin file."""
+    if path.name.endswith(".bin"):
+        return np.fromfile(path, "<f4")
+    data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    return np.array(data.split(b"\n", 1)[1].split(), float)

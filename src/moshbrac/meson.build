@@ -1,7 +1,7 @@
 checked = get_option('checked') ? 'True' : 'False'
 # One process translates a whole folder: starting Cython takes five times as long as a module.
 cythonize = [
-  cython,
+  cython_command,
   '-3',
   '--fast-fail',
   '-I', meson.current_source_dir() / '..',
@@ -33,8 +33,20 @@ without_hot_loops = [
   'transform',
 ]
 
+facts = configure_file(
+  input: '_build.py.in',
+  output: '_build.py',
+  configuration: {
+    'version': meson.project_version(),
+    'compiler': cc.get_id() + ' ' + cc.version(),
+    'cython': cython.version(),
+  },
+  install_dir: py.get_install_dir() / 'moshbrac',
+  install_tag: 'python-runtime',
+)
+
 # Each folder adds its generated C, and the .pxd files on which it and those above it depend.
-declarations = files('cython_api.pxd')
+declarations = [files('cython_api.pxd'), facts]  # `facts` changes with Cython's version
 translated = {}
 subdir('_base')
 subdir('_engine')
@@ -71,18 +83,6 @@ foreach folder, sources : translated
     )
   endforeach
 endforeach
-
-configure_file(
-  input: '_build.py.in',
-  output: '_build.py',
-  configuration: {
-    'version': meson.project_version(),
-    'compiler': cc.get_id() + ' ' + cc.version(),
-    'cython': cython.version(),
-  },
-  install_dir: py.get_install_dir() / 'moshbrac',
-  install_tag: 'python-runtime',
-)
 
 py.install_sources(
   '__init__.pxd',

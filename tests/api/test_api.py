@@ -212,6 +212,29 @@ def test_a_batch_shares_its_common_state(fixed):
     assert_close(values, mb.apply(100, 10, UNEQUAL, np.arange(len(basis)) == 500))
 
 
+@pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=str)
+@pytest.mark.parametrize(("nq", "L"), [(0, 0), (13, 4), (64, 2), (41, 30)])
+def test_a_part_of_a_block(isa, nq, L, transform):
+    whole, (n1, l1, n2, l2) = mb.block(nq, L, transform), mb.states(nq, L).T
+    scattered = np.random.default_rng(0).integers(-len(whole), len(whole), 40)
+    sides = [slice(None), slice(3), scattered, 2 * n2 + l2 <= L + 6, l1 + l2 <= L + 3, n1 < 0, []]
+    for rows, columns in itertools.product(sides, repeat=2):
+        part = mb.block(nq, L, transform, rows=rows, columns=columns, threads=2)
+        assert_close(part, whole[rows][:, columns], 1e-12)
+
+
+def test_a_corner_of_a_block_that_would_not_fit():
+    basis = mb.states(200, 40)
+    corner = np.flatnonzero(basis[:, 2:] @ [2, 1] <= 1)
+    part = mb.block(200, 40, UNEQUAL, rows=[9, 70000], columns=corner)
+    pairs = [(*basis[i], *basis[k]) for i in (9, 70000) for k in corner]
+    assert_close(part.ravel(), mb.bracket(*np.transpose(pairs), 40, UNEQUAL), 1e-12)
+    with pytest.raises(ValueError, match=r"^rows does not fit the 6 states"):
+        mb.block(4, 0, EQUAL, rows=[6])
+    with pytest.raises(TypeError, match=r"^columns must"):
+        mb.block(4, 0, EQUAL, columns=[0.5])
+
+
 def test_progress(capsys, monkeypatch, tmp_path):
     calls = [
         lambda: assert_same_table(mb.Table(9, EQUAL, progress=True), mb.Table(9, EQUAL)),
@@ -241,11 +264,9 @@ def test_public_names_are_documented():
     objects += [getattr(mb.conventions, name) for name in mb.conventions.__all__]
     for module in (twobody, threebody):
         objects += [getattr(module, name) for name in module.__all__ if name != "HBAR2_M"]
-    (
-        objects.remove(twobody.Relative),
-        objects.remove(twobody.Lab),
-    )  # made by their documented methods
-    for cls in (mb.Table, mb.Transform, twobody.Relative, twobody.Lab, threebody.Hamiltonian):
+    made_by_methods = (twobody.Relative, twobody.Lab, threebody.Force, threebody.Lab)
+    objects = [item for item in objects if item not in made_by_methods]
+    for cls in (mb.Table, mb.Transform, threebody.Hamiltonian, *made_by_methods):
         members = [getattr(cls, name) for name in dir(cls) if not name.startswith("_")]
         objects += [member for member in members if callable(member)]
     for item in objects:

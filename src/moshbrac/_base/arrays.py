@@ -74,3 +74,16 @@ def vectors(x: object, dim: int) -> NDArray[Any]:
     if array.ndim not in (1, 2) or len(array) != dim:
         raise ValueError(f"x must have shape ({dim},) or ({dim}, k), not {array.shape}")
     return array
+
+
+def selected_indices(value: object, count: int, name: str) -> NDArray[np.intp]:
+    """Return the places below `count` that a slice, indices or a mask select; all for None."""
+    if value is None or isinstance(value, slice):
+        return np.arange(count)[value or slice(None)].astype(np.intp)
+    chosen = plain_array(value, name)
+    if chosen.ndim != 1 or (chosen.size and chosen.dtype.kind not in "iub"):
+        raise TypeError(f"{name} must be a slice, or a list of integers or of booleans")
+    try:
+        return np.arange(count)[chosen if chosen.size else []].astype(np.intp)
+    except IndexError as error:
+        raise ValueError(f"{name} does not fit the {count} states: {error}") from None

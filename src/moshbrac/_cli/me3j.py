@@ -53,6 +53,10 @@ def _force(args: Namespace, quanta: int) -> tuple[ForceChoice, th.Force]:
             f"the stored force has hw = {choice.stored.hw:g}; pass that as --hw, or as --from-hw "
             "to convert it"
         )
+    if choice.stored and not math.isclose(
+        args.hbar2_m or choice.stored.hbar2_m, choice.stored.hbar2_m
+    ):
+        raise ValueError(f"the stored force has hbar2_m = {choice.stored.hbar2_m!r}")
     if choice.stored and not choice.flows and args.ramp is not None:
         return choice, choice.stored.resized(args.ramp)
     ramp = _ramp(args, quanta, choice.flows)

@@ -40,7 +40,7 @@ def _difference(old: Any, new: Any, name: str) -> str:
         alike = values[0].shape == values[1].shape and all(x.dtype.kind == "f" for x in values)
         if alike and np.abs(values[0] - values[1]).max() <= _ROUNDING * np.abs(values).max():
             return ""
-        return f"its {name} differs" if isinstance(old, list) else f"{name} = {old}"
+        return f"it differs in {name}" if isinstance(old, list) else f"{name} = {old}"
     return next(filter(None, (_difference(*pair) for pair in pairs)), "")
 
 

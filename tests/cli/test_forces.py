@@ -1,0 +1,126 @@
+"""``moshbrac me3j``, and three-nucleon forces in ``moshbrac threebody``."""
+
+import pytest
+
+from moshbrac import threebody as th
+from moshbrac import twobody as tb
+
+from helpers import DATA, assert_close, contents, file_values
+from models import NUHAMIL_HBAR2_M
+
+pytestmark = pytest.mark.filterwarnings("always::RuntimeWarning")
+TRITON, SPACE = "threebody minnesota --hw 30 --nmax 4", "--hw 20 --emax 2 --e3max 3"
+
+
+def last_energy(out):
+    return float(out.split()[-1])
+
+
+def triton(v, force):
+    return th.nucleon_operator(v, 4, 1, 1, force=force).energies()[0]
+
+
+def test_a_named_or_stored_force(cli):
+    force = th.Force.named("3NF400", 30, 6, cD=1, cE=-0.5)
+    force.store("stored")
+    for option in ("3nf400 --cD 1 --cE -0.5", "stored"):
+        status, out, err = cli(f"{TRITON} --force {option}")
+        assert (status, err) == (0, "") and "cE = -0.5" in out
+        assert_close(last_energy(out), triton(tb.minnesota(30, 4), force), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "flows"),
+    [
+        ("EM2.0/2.0", "", False),
+        ("EM2.0/2.0", "--evolve all", True),
+        ("3NF400", "", True),
+        ("3NF400", "--evolve pair", False),
+    ],
+)
+def test_each_set_gets_its_practice(cli, name, option, flows):
+    v, force = tb.minnesota(30, 60, jmax=5), th.Force.named(name, 30, 4)
+    force.store("stored")
+    expected = triton(v, force) if flows else triton(v.evolved(2), force)
+    for source in (name, "stored"):
+        status, out, err = cli(f"{TRITON} --srg 2 --srg-nmax 60 --force {source} {option}")
+        assert (status, err) == (0, "") and ("evolved together" in out) == flows != (
+            "not evolved" in out
+        )
+        assert_close(last_energy(out), expected, 1e-6)
+
+
+def test_a_larger_flow_and_a_stored_one(cli):
+    v = tb.minnesota(30, 60, jmax=9)
+    (force := th.Force.evolved(v, 2, 8, two_J_max=1)).store("induced")
+    for option in ("--evolve all --ramp 8", "--force induced"):
+        out = cli(f"{TRITON} --srg 2 --srg-nmax 60 {option}")[1]
+        assert_close(last_energy(out), triton(v.evolved(2), force), 1e-6)
+    assert "already evolved to lambda = 2" in cli(f"{TRITON} --srg 1.8 --force induced")[2]
+    for name in ("induced", "EM2.0/2.0"):
+        assert "warning: this force goes with" in cli(f"{TRITON} --force {name}")[2]
+
+
+def test_me3j(cli, tmp_path):
+    line = f"me3j 3NF500 {SPACE} --hbar2-m {NUHAMIL_HBAR2_M} --out v.me3j.gz"
+    status, out, _ = cli(f"{line} --dry-run")
+    assert status == 0 and not list(tmp_path.iterdir())
+    expected = file_values(DATA / "nuhamil" / "local500_2_3.me3j")
+    assert all(word in out for word in (f"{len(expected):,}", "bytes", "memory", "time"))
+    status, out, err = cli(line)
+    assert (status, err) == (0, "") and "file3e1max=2 file3e2max=4 file3e3max=3" in out
+    assert_close(file_values(tmp_path / "v.me3j.gz"), expected, 2e-5)
+    assert "already exists" in cli(line)[2] and cli(f"{line} --overwrite")[0] == 0
+
+
+def test_an_induced_force_is_kept_and_converted(cli, tmp_path):
+    flow = f"--srg 2 --pair '{DATA}/nuhamil/model.bin.gz' --srg-nmax 20 --hbar2-m {NUHAMIL_HBAR2_M}"
+    space = "--hw 20 --from-hw 26 --emax 2 --e3max 2"
+    assert cli(f"me3j none {space} {flow} --ramp 7:10 --store kept --out a.me3j")[0] == 0
+    assert cli(f"me3j kept {space} --out b.me3j")[0] == 0
+    for name in ("a.me3j", "b.me3j"):
+        expected = file_values(DATA / "nuhamil" / "model_induced_hw26_2_2.me3j")
+        assert_close(file_values(tmp_path / name), expected, 4.5e-6)
+    assert "has hw = 26" in cli("me3j kept --hw 20 --emax 2 --e3max 2 --out c.me3j")[2]
+
+
+def test_a_store_serves_smaller_spaces_of_the_same_force(cli, tmp_path):
+    assert cli(f"me3j N2LOsat {SPACE} --store kept --out a.me3j")[0] == 0
+    before = contents(tmp_path / "kept")
+    smaller = "me3j N2LOsat --hw 20 --emax 2 --e3max 2 --no2b --overwrite"
+    assert "3bme_type=no2b" in cli(f"{smaller} --store kept --out b.stream.bin")[1]
+    assert "different force (cD" in cli(f"{smaller} --cD 0 --store kept --out c.stream.bin")[2]
+    cli(f"{smaller} --out c.stream.bin")
+    assert_close(*(file_values(tmp_path / f"{name}.stream.bin") for name in "bc"), 1e-6)
+    assert contents(tmp_path / "kept") == before
+
+
+def test_what_the_command_points_out(cli):
+    assert "stops at J = 3/2" in cli(f"me3j 3NF500 {SPACE} --ramp 3:3 --out a.me3j")[1]
+    assert "misreads this order" in cli(f"me3j 3NF500 {SPACE} --out b.stream.bin")[1]
+    cut = "me3j 3NF500 --hw 20 --emax 3 --e3max 4 --out c.me3j --overwrite --e2max"
+    assert "applies e2max to bras only" in cli(f"{cut} 3")[2] and cli(f"{cut} 4")[2] == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"{TRITON} --force EM1.9", "nor one of EM1.8/2.0"),
+        (f"{TRITON} --cD 1", "need a named force"),
+        (f"{TRITON} --force 3NF500 --evolve all", "--evolve needs --srg"),
+        (f"{TRITON} --force 3NF500 --ramp 8", "there is none"),
+        (f"me3j 3NF500 {SPACE} --out v.txt", "must end in"),
+        (f"me3j 3NF500 {SPACE} --out no/v.me3j", "does not exist"),
+        (f"me3j 3NF500 {SPACE} --no2b --out v.me3j", "no2b needs"),
+        (f"me3j 3NF500 {SPACE} --srg 2 --out v.me3j", "needs --pair"),
+        (f"me3j 3NF500 {SPACE} --pair minnesota --out v.me3j", "need --srg"),
+        (f"me3j 3NF500 {SPACE} --from-hw 30 --out v.me3j", "--from-hw is for"),
+        (f"me3j 3NF500 {SPACE} --ramp 2 --out v.me3j", "too few quanta"),
+        (f"me3j 3NF500 {SPACE} --ramp 5:8,5:6 --out v.me3j", "--ramp"),
+        (f"me3j none {SPACE} --out v.me3j", "needs --srg and --pair"),
+    ],
+)
+def test_errors_are_one_line(cli, tmp_path, line, message):
+    status, _, err = cli(line)
+    assert status != 0 and err.count("\n") == 1 and message in err
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,189 @@
+"""The contents of .me3j and .stream.bin files."""
+
+import gzip
+import itertools
+import zlib
+
+import numpy as np
+import pytest
+
+from moshbrac import threebody as th
+from moshbrac import twobody as tb
+from moshbrac._nuclear import pieces
+from moshbrac.threebody._lab import streams
+
+from helpers import DATA, assert_close, file_values
+from models import HBAR2_M, NUHAMIL_HBAR2_M, model, pair_force_in_three_bodies
+
+ISOSPINS = [(0, 0, 1), (0, 1, 1), (1, 0, 1), (1, 1, 1), (1, 1, 3)]
+
+
+def induced(hw, nmax):
+    v = tb.Relative.read(DATA / "nuhamil" / "model.bin.gz", hw, 20, hbar2_m=NUHAMIL_HBAR2_M)
+    return th.Force.evolved(v, 2, nmax).at_frequency(20)
+
+
+# NuHamil works partly in single precision.
+@pytest.mark.filterwarnings("ignore:nmax = 20 is too small")
+@pytest.mark.parametrize(
+    ("name", "force", "e3max", "tol"),
+    [
+        (
+            "local500_2_3.me3j",
+            lambda: th.Force.named("3NF500", 20, 3, hbar2_m=NUHAMIL_HBAR2_M),
+            3,
+            2e-5,
+        ),
+        ("model_induced_2_3.me3j", lambda: induced(20, 8), 3, 2e-5),
+        ("model_induced_2_3_no2b.stream.bin", lambda: induced(20, 8), 3, 4.5e-5),
+        ("model_induced_hw26_2_2.me3j", lambda: induced(26, 10), 2, 4.5e-6),
+    ],
+)
+def test_nuhamils_files(tmp_path, name, force, e3max, tol):
+    force().to_lab(2, e3max).write(tmp_path / name, no2b="no2b" in name)
+    assert_close(file_values(tmp_path / name), file_values(DATA / "nuhamil" / name), tol)
+
+
+def quanta(*orbits):
+    return sum(2 * n + l for n, l, _ in orbits)
+
+
+def triples_of(lab, no2b):
+    """Return triples of (index, orbit), following the format's definition."""
+    levels = [
+        ((e - l) // 2, l, j)
+        for e in range(lab.emax + 1)
+        for l in range(e % 2, e + 1, 2)
+        for j in (2 * l - 1, 2 * l + 1)
+        if j > 0
+    ]
+    return [
+        (i, a, b, c)
+        for (i, a), (k, b), (m, c) in itertools.product(enumerate(levels), repeat=3)
+        if i >= k
+        and (no2b or k >= m)
+        and quanta(a, b, c) <= lab.e3max
+        and max(quanta(a, b), quanta(a, c), quanta(b, c)) <= lab.e2max
+    ]
+
+
+def coupled(a, b):
+    return range(abs(a - b), a + b + 1, 2)
+
+
+def full_labels(lab):
+    triples = [triple[1:] for triple in triples_of(lab, False)]
+    for i, (a, b, c) in enumerate(triples):
+        for d, e, f in triples[: i + 1]:
+            if quanta(a, b, c, d, e, f) % 2 == 0:
+                for ab, de in itertools.product(coupled(a[2], b[2]), coupled(d[2], e[2])):
+                    for two_J in sorted({*coupled(ab, c[2])} & {*coupled(de, f[2])}):
+                        for t, u, two_T in ISOSPINS:
+                            yield (a, b, c, ab // 2, t), (d, e, f, de // 2, u), two_J, two_T
+
+
+def no2b_labels(lab):
+    for (i, a, b, c), (k, d, e, f) in itertools.product(triples_of(lab, True), repeat=2):
+        if k <= i and c[1:] == f[1:] and quanta(a, b, d, e) % 2 == 0:
+            for ab in sorted({*coupled(a[2], b[2])} & {*coupled(d[2], e[2])}):
+                for t, u, two_T in ISOSPINS:
+                    yield (a, b, c, ab // 2, t), (d, e, f, ab // 2, u), two_T
+
+
+@pytest.fixture
+def small_pieces(monkeypatch):
+    monkeypatch.setattr(pieces, "_PIECE_BYTES", 3000)
+    monkeypatch.setattr(streams, "_PANEL_ROWS", (6, 20))
+    monkeypatch.setattr(streams, "_ROWS_AHEAD", 9)
+    monkeypatch.setattr(streams, "_BATCH_CELLS", 900)
+
+
+SPACES = [
+    (0, 0, None, None),
+    (3, 4, None, None),
+    (2, 5, 3, None),
+    (4, 4, None, 3),
+    (1, 9, None, None),
+]
+
+
+def lab_of(emax, e3max, e2max, two_J_max):
+    force = th.Force.named("N3LO-lnl", 20, 5, two_J_max=two_J_max)
+    return force.to_lab(emax, e3max, e2max, threads=3)
+
+
+@pytest.mark.parametrize("space", SPACES, ids=str)
+def test_the_full_order(tmp_path, small_pieces, space):
+    lab, names = lab_of(*space), ["V.ME3J.GZ", "v.me3j", "v.stream.bin"]
+    for name in names:
+        lab.write(tmp_path / name)
+    assert sorted(path.name for path in tmp_path.iterdir()) == names
+    packed, text = ((tmp_path / name).read_bytes() for name in names[:2])
+    assert zlib.decompress(packed, 31) == gzip.decompress(packed) == text and text.endswith(b"\n")
+    title, *lines = text.decode("ascii").splitlines()
+    assert len(title) < 496 and {len(line) for line in lines[:-1]} <= {160}
+    assert ("stops at J = 3/2" in title) == (space[3] == 3)
+    values, labels = file_values(tmp_path / "v.me3j"), list(full_labels(lab))
+    assert len(values) == len(labels)
+    step = len(labels) // 400 * 5 + 1
+    assert_close(
+        values[::step], [lab(*bra, *ket, *rest) for bra, ket, *rest in labels[::step]], 5.1e-9
+    )
+    assert_close(file_values(tmp_path / "v.stream.bin"), values, 5e-7)
+
+
+@pytest.mark.parametrize("space", SPACES, ids=str)
+def test_the_no2b_order_sums_over_J(tmp_path, small_pieces, space):
+    lab = lab_of(*space)
+    lab.write(tmp_path / "v.stream.bin", no2b=True)
+    values, labels = file_values(tmp_path / "v.stream.bin"), list(no2b_labels(lab))
+    assert len(values) == len(labels)
+    step = len(labels) // 300 * 5 + 1
+    expected = [
+        sum((J + 1) * lab(*bra, *ket, J, two_T) for J in coupled(2 * bra[3], bra[2][2]))
+        for bra, ket, two_T in labels[::step]
+    ]
+    np.testing.assert_allclose(values[::step], expected, rtol=1e-7, atol=1e-12)
+
+
+def test_the_triton_from_a_file(tmp_path):
+    v, chiral = model("noncentral", 4), th.Force.named("3NF500", 20, 4, hbar2_m=HBAR2_M)
+    intrinsic = pair_force_in_three_bodies(v + 2 / 3 * tb.kinetic(20, 4, hbar2_m=HBAR2_M))
+    sizes = {channel: len(chiral.matrix(*channel)) for channel in chiral.channels()}
+    identity = th.Force.from_matrices(lambda *c: np.eye(sizes[c]), 20, 4, hbar2_m=HBAR2_M)
+    matrices = []
+    for force in (identity, intrinsic + chiral):
+        (lab := force.to_lab(4, 4)).write(tmp_path / "v.me3j", overwrite=True)
+        elements = {
+            (bra, ket): value
+            for (bra, ket, *rest), value in zip(
+                full_labels(lab), file_values(tmp_path / "v.me3j"), strict=True
+            )
+            if rest == [1, 1] and quanta(*bra[:3]) % 2 == 0
+        }
+        states = sorted({bra for bra, _ in elements})
+        matrices.append(
+            [[elements.get((x, y), elements.get((y, x))) for y in states] for x in states]
+        )
+    norms, vectors = np.linalg.eigh(matrices[0])
+    basis = vectors[:, norms > 0.5] / np.sqrt(norms[norms > 0.5])
+    spectrum = np.linalg.eigvalsh(basis.T @ matrices[1] @ basis)
+    # The space holds each Jacobi space once for every state of the centre of mass.
+    assert_close(spectrum[0], th.nucleon_operator(v, 4, 1, 1, force=chiral).energies()[0], 1e-6)
+    for nmax in (2, 4):
+        for energy in np.linalg.eigvalsh(th.nucleon_hamiltonian(v, nmax, 1, 1, force=chiral)):
+            assert np.abs(spectrum - energy).min() < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("name", "no2b", "message"),
+    [
+        ("v.bin", False, "^path must end in"),
+        ("v.me2j", False, "^path must end in"),
+        ("v.me3j.gz", True, "^no2b needs"),
+    ],
+)
+def test_bad_endings(tmp_path, name, no2b, message):
+    with pytest.raises(ValueError, match=message):
+        lab_of(1, 1, None, None).write(tmp_path / name, no2b=no2b)
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,267 @@
+"""Stored forces and long writes: executors, interruptions, other writers and full disks."""
+
+import errno
+import json
+import multiprocessing
+import os
+import pickle
+import shutil
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from moshbrac import threebody as th
+from moshbrac._nuclear import pieces
+from moshbrac.threebody._forces import storage
+from moshbrac.threebody._lab import assembly, write
+
+from helpers import (
+    ROOT,
+    assert_close,
+    contents,
+    file_values,
+    mpi_command,
+    optional,
+    posix_only,
+    run,
+    run_python,
+)
+from models import model, pair_force_in_three_bodies
+
+pytestmark = pytest.mark.filterwarnings("ignore:nmax = .* is too small for the flow")
+FORCE = th.Force.named("EM1.8/2.0", 16, 4)
+
+
+def assert_same_force(actual, expected):
+    assert repr(actual) == repr(expected) and actual.channels() == expected.channels()
+    for channel in expected.channels():
+        assert_close(actual.matrix(*channel), expected.matrix(*channel), 1e-11)
+
+
+def calls_of(monkeypatch, owner, name, fails_at=None, error=KeyboardInterrupt):
+    """Record the arguments of a function, and let one call fail."""
+    calls, function = [], getattr(owner, name)
+
+    def recorded(*arguments):
+        calls.append(arguments)
+        if len(calls) == fails_at:
+            raise error
+        return function(*arguments)
+
+    monkeypatch.setattr(owner, name, recorded)
+    return calls
+
+
+def test_storing_resumes_largest_first(tmp_path, monkeypatch, capsys):
+    with monkeypatch.context() as patch, ThreadPoolExecutor(1) as pool, pytest.raises(RuntimeError):
+        calls = calls_of(patch, storage, "_compute", 5, RuntimeError)
+        FORCE.store(tmp_path, executor=pool)
+    assert calls[0][0].file.shape[0] == max(len(FORCE.matrix(*c)) for c in FORCE.channels())
+    with pytest.raises(ValueError, match="incomplete force"):
+        th.Force.load(tmp_path)
+    entries = json.loads((tmp_path / "manifest.json").read_text())["files"]
+    finished = {e["name"]: (tmp_path / e["name"]).stat().st_ino for e in entries if e["sha256"]}
+    FORCE.store(tmp_path, progress=True)
+    assert "100%" in capsys.readouterr().err
+    assert finished and all((tmp_path / name).stat().st_ino == x for name, x in finished.items())
+    assert_same_force(th.Force.load(tmp_path), FORCE)
+    assert_close(np.load(tmp_path / "J003_odd_T1.npy"), FORCE.matrix(3, -1, 1))
+
+
+def user_force(last=1.0):
+    return th.Force.from_matrices(
+        lambda *c: FORCE.matrix(*c) * (last if c == (9, 1, 3) else 1), 16, 4
+    )
+
+
+def evolved(name="minnesota", lam=2):
+    return th.Force.evolved(
+        model(name, 8), lam, 3, initial=pair_force_in_three_bodies(model("minnesota", 3))
+    )
+
+
+@pytest.mark.parametrize(
+    ("same", "other", "cause"),
+    [
+        (lambda: FORCE, lambda: th.Force.named("EM1.8/2.0", 16, 4, cD=1.2641), "cD = 1.264"),
+        (lambda: FORCE, lambda: th.Force.named("EM1.8/2.0", 17, 4), "hw = 16"),
+        (lambda: FORCE, lambda: th.Force.named("EM1.8/2.0", 16, 5), "differs in nmax"),
+        (lambda: 2 * FORCE, lambda: 3 * FORCE, "differs in factors"),
+        (user_force, lambda: user_force(1.000001), "matrix in J009_even_T3"),
+        (evolved, lambda: evolved("noncentral"), "pair_force"),
+        (evolved, lambda: evolved(lam=1.9), "lambda = 2"),
+    ],
+)
+def test_a_folder_keeps_its_force(tmp_path, same, other, cause):
+    same().store(tmp_path)
+    before = contents(tmp_path)
+    with pytest.raises(FileExistsError, match=f"different force .*{cause}"):
+        other().store(tmp_path)
+    same().store(tmp_path)
+    (old := th.Force.load(tmp_path)).store(tmp_path)
+    assert contents(tmp_path) == before
+    other().store(tmp_path, overwrite=True)
+    assert_same_force(th.Force.load(tmp_path), other())
+    with pytest.raises(ValueError, match=r"damaged|too long"):
+        [old.matrix(*channel) for channel in old.channels()]
+
+
+def test_damage_is_noticed_and_mended(tmp_path):
+    FORCE.store(tmp_path)
+    path, manifest = tmp_path / "J001_even_T1.npy", tmp_path / "manifest.json"
+    path.write_bytes(path.read_bytes()[:-1] + b"\x7f")
+    loaded = th.Force.load(tmp_path)
+    assert_close(loaded.matrix(3, 1, 1), FORCE.matrix(3, 1, 1))
+    with pytest.raises(ValueError, match=r"J001_even_T1\.npy is damaged"):
+        loaded.matrix(1, 1, 1)
+    path.write_bytes(path.read_bytes()[:-8])
+    with pytest.raises(ValueError, match="cut short"):
+        th.Force.load(tmp_path)
+    FORCE.store(tmp_path)
+    assert_same_force(th.Force.load(tmp_path), FORCE)
+    for old, new, message in [
+        ("16.0", "61.0", "damaged"),
+        ('"version": 1', '"version": 2', "upgrade"),
+    ]:
+        manifest.write_text(manifest.read_text().replace(old, new))
+        with pytest.raises(ValueError, match=message):
+            th.Force.load(tmp_path)
+    with pytest.raises(FileNotFoundError, match="no stored force"):
+        th.Force.load(tmp_path / "nothing")
+
+
+def test_a_late_task_cannot_touch_a_later_force(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        calls = calls_of(patch, storage, "_compute", 3)
+        FORCE.store(tmp_path)
+    (2 * FORCE).store(tmp_path, overwrite=True)
+    before = contents(tmp_path)
+    with pytest.raises(FileNotFoundError):
+        storage._compute(*calls[-1])
+    assert contents(tmp_path) == before
+
+
+def assert_serial_files(folder, force):
+    lab = force.to_lab(4, 4)
+    for name, no2b in [("v.me3j.gz", False), ("v.stream.bin", True)]:
+        lab.write(folder / f"serial{name}", no2b=no2b)
+        assert_close(
+            file_values(folder / name),
+            file_values(folder / f"serial{name}"),
+            4e-6 if no2b else 1.1e-8,
+        )
+    assert_same_force(th.Force.load(folder / "force"), force)
+
+
+def test_processes_and_a_function_that_does_not_pickle(tmp_path):
+    sizes = []
+
+    class Weighing(ProcessPoolExecutor):
+        def submit(self, task):
+            sizes.append(len(pickle.dumps(task)))
+            return super().submit(task)
+
+    with Weighing(2, multiprocessing.get_context("spawn")) as pool:
+        user_force().store(tmp_path / "force", executor=pool)
+        user_force().to_lab(4, 4).write(tmp_path / "v.me3j.gz", executor=pool)
+        user_force().to_lab(4, 4).write(tmp_path / "v.stream.bin", no2b=True, executor=pool)
+    assert max(sizes) < 20_000
+    assert_serial_files(tmp_path, user_force())
+
+
+@pytest.mark.parametrize("engine", ["mpi", "dask"])
+def test_clusters(tmp_path, engine):
+    command, env = (
+        mpi_command() if engine == "mpi" else (optional("distributed") and [sys.executable], None)
+    )
+    run(*command, ROOT / "examples" / "forces_on_a_cluster.py", engine, tmp_path, 4, env=env)
+    assert_serial_files(tmp_path, FORCE)
+
+
+@pytest.fixture
+def expected(tmp_path_factory):
+    FORCE.to_lab(4, 4).write(path := tmp_path_factory.mktemp("expected") / "v.me3j.gz")
+    return file_values(path)
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("stage", "call"), [("write.stream_values", 7), ("assembly.me3j_text", 14)]
+)
+def test_a_killed_write_resumes(tmp_path, monkeypatch, expected, stage, call):
+    path = tmp_path / "v.me3j.gz"
+    path.write_text("old")
+    code = f"""
+        import itertools, os, signal
+        from moshbrac import threebody as th
+        from moshbrac._nuclear import pieces
+        from moshbrac.threebody._lab import assembly, write
+        pieces._PIECE_BYTES, assembly._PIECES_PER_CHECKPOINT = 3000, 4
+        function, calls = {stage}, itertools.count(1)
+        def dying(*arguments):
+            if next(calls) == {call}:
+                os.kill(os.getpid(), signal.SIGKILL)
+            return function(*arguments)
+        {stage} = dying
+        lab = th.Force.named("EM1.8/2.0", 16, 4).to_lab(4, 4, threads=1)
+        lab.write({str(path)!r}, overwrite=True)
+    """
+    with pytest.raises(AssertionError):
+        run_python(code)
+    assert path.read_text() == "old"
+    monkeypatch.setattr(pieces, "_PIECE_BYTES", 3000)
+    streams, texts = (
+        calls_of(monkeypatch, write, "stream_values"),
+        calls_of(monkeypatch, assembly, "me3j_text"),
+    )
+    FORCE.to_lab(4, 4).write(path, overwrite=True)
+    assert (len(streams), min(before for _, before in texts) > 0) == (
+        (11 - 6, False) if call == 7 else (0, True)
+    )
+    assert_close(file_values(path), expected, 1.1e-8)
+    assert os.listdir(tmp_path) == [path.name]
+
+
+@pytest.mark.parametrize(
+    "first",
+    [(2 * FORCE).to_lab(4, 4), FORCE.to_lab(3, 4), FORCE.to_lab(4, 4)],
+    ids=["force", "space", "damage"],
+)
+def test_only_the_same_intact_work_is_resumed(tmp_path, monkeypatch, expected, first):
+    monkeypatch.setattr(pieces, "_PIECE_BYTES", 3000)
+    monkeypatch.setattr(assembly, "_PIECES_PER_CHECKPOINT", 1)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        calls_of(patch, assembly, "me3j_text", 12)
+        first.write(tmp_path / "v.me3j.gz")
+    if repr(first) == repr(FORCE.to_lab(4, 4)):
+        for path in [*tmp_path.glob(".*/.file*"), *tmp_path.glob(".*/streams/002*")]:
+            path.write_bytes(path.read_bytes()[:200] + bytes(8) + path.read_bytes()[208:])
+    FORCE.to_lab(4, 4).write(tmp_path / "v.me3j.gz")
+    assert_close(file_values(tmp_path / "v.me3j.gz"), expected, 1.1e-8)
+
+
+def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch, capsys):
+    path, lab = tmp_path / "v.stream.bin", FORCE.to_lab(4, 4)
+    path.write_text("old")
+    with pytest.raises(FileExistsError):
+        lab.write(path)
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="needs"):
+        usage = shutil.disk_usage(tmp_path)._replace(free=150_000)
+        patch.setattr(shutil, "disk_usage", lambda _: usage)
+        lab.write(path, overwrite=True)
+    assert contents(tmp_path) == {path.name: b"old"}
+    with monkeypatch.context() as patch, pytest.raises(OSError, match=r"v\.stream\.bin"):
+        calls_of(patch, assembly, "write_pieces", 1, OSError(errno.ENOSPC, "full"))
+        lab.write(path, overwrite=True)
+    assert path.read_text() == "old"
+    lab.write(path, overwrite=True, progress=True)
+    assert "100%" in capsys.readouterr().err and os.listdir(tmp_path) == [path.name]
+
+
+def test_too_little_memory_is_reported_first(tmp_path, monkeypatch):
+    monkeypatch.setattr(write, "require_space", lambda *_: None)
+    with pytest.raises(MemoryError, match="lower e3max"):
+        th.Force.from_matrices(lambda *c: 1 / 0, 20, 34).to_lab(20, 34).write(tmp_path / "v.me3j")
+    assert not list(tmp_path.iterdir())
