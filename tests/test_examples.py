@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
+from moshbrac import threebody as th
+from moshbrac import twobody as tb
 
 from helpers import EQUAL, ROOT, assert_close, optional, run
 
@@ -62,3 +64,22 @@ def test_triton(tmp_path):
     run(sys.executable, script, tmp_path / "triton.png", 6)
     assert (tmp_path / "triton.png").read_bytes().startswith(b"\x89PNG")
     assert_close(runpy.run_path(script)["energies"](20, 10)[4], -6.9742124593, 1e-8)
+
+
+def test_the_picture_of_the_flow():
+    optional("matplotlib")
+    v = tb.minnesota(30, 80, jmax=1)
+    figure = runpy.run_path(ROOT / "examples" / "plot_flow.py")["picture"](v, 2)
+    bare, soft = (abs(axes.images[0].get_array()[0, 10]) for axes in figure.axes[:2])
+    assert soft < 0.01 * bare
+
+
+def test_the_curve_of_cD_and_cE(tmp_path):
+    optional("matplotlib"), optional("scipy")
+    script, v = ROOT / "examples" / "fit_cd_ce.py", tb.minnesota(20, 6)
+    run(sys.executable, script, tmp_path / "curve.png", 4)
+    assert (tmp_path / "curve.png").read_bytes().startswith(b"\x89PNG")
+    force = th.Force.named("EM1.8/2.0", 20, 6, cD=2, cE=runpy.run_path(script)["fitted_cE"](2, v))
+    assert_close(
+        np.linalg.eigvalsh(th.nucleon_hamiltonian(v, 6, 1, 1, force=force))[0], -8.482, 1e-4
+    )

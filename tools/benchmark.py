@@ -5,10 +5,11 @@
     python tools/benchmark.py scaling --plot docs/speed.png
     python tools/benchmark.py compact --fortran libosbrac.so   # beside the author's OSBRAC
     python tools/benchmark.py eighty           # all even brackets to 80 quanta; minutes
+    python tools/benchmark.py srg forces me3j --pair n3lo.bin  # beside matmul
 
 The baseline P is a sweep of osbrac(method="paper", out=buffer) over every family. Each time is
-the median of several rounds, and each round runs all workloads of a section in turn, so that a
-noisy neighbour slows both sides of a ratio. The peer rows need the package WignerSymbol.
+the best of several rounds, and each round runs all workloads of a section in turn, so that a
+noisy neighbour flatters no ratio. The peer rows need the package WignerSymbol.
 """
 
 import argparse
@@ -21,11 +22,14 @@ from time import perf_counter
 import numpy as np
 
 import moshbrac as mb
+from moshbrac import threebody as th
+from moshbrac import twobody as tb
 from moshbrac._engine import simd
 
 import workloads as w
 from benchmark_applications import files, threebody, twobody
 from benchmark_calls import calls, conventions, lookups
+from benchmark_forces import forces, large_me3j, me3j, srg, write_and_remove
 from measuring import measure, peak_megabytes, ratio_row, table
 
 
@@ -64,7 +68,7 @@ def bulk_rows(rounds):
 
 def high_quanta_rows(rounds):
     for L in (0, 10, 30, 60):
-        ns = measure({m: w.osbrac_sweep(80, m, L=[L]) for m in w.METHODS}, min(rounds, 3))
+        ns = measure({m: w.osbrac_sweep(80, m, L=[L]) for m in w.METHODS}, min(rounds, 4))
         yield ratio_row(f"`osbrac` sweep, nqmax = 80, L = {L}", ns["stable"], ns["paper"])
     for reuse, note in ((False, "new arrays"), (True, "`out=`")):
         ns = measure({m: w.allosbrac(30, m, reuse) for m in w.METHODS}, rounds)
@@ -152,6 +156,12 @@ def interrupts(args):
         "`osbrac`, 200 quanta": lambda: mb.osbrac(1, 0, 4, 200, 0.6, 0.8),
         "`osbrac`, 84 quanta, paper": lambda: mb.osbrac(8, 0, 16, 84, 1, 1e-9, method="paper"),
         "`allosbrac(44, 8, 8)`, paper": lambda: mb.allosbrac(44, 8, 8, 0.6, 0.8, method="paper"),
+    }
+    pair, force = tb.minnesota(30, 100, jmax=8), th.Force.named("3NF500", 20, 36)
+    work |= {
+        "`Force.matrix`, nmax = 36": lambda: force.matrix(1, 1, 1),
+        "a three-body flow, nmax = 24": lambda: th.Force.evolved(pair, 2, 24).matrix(1, 1, 1),
+        "`write`, e3max = 10": lambda: write_and_remove(force.to_lab(10, 10)),
     }
     rows = []
     for name, call in work.items():
@@ -248,6 +258,10 @@ def main():
             twobody,
             files,
             threebody,
+            srg,
+            forces,
+            me3j,
+            large_me3j,
         )
     }
     parser = argparse.ArgumentParser(
@@ -259,6 +273,7 @@ def main():
     parser.add_argument(
         "--fortran", metavar="LIBRARY", help="a shared library that exports osbrac_"
     )
+    parser.add_argument("--pair", help="a momentum-space file for the flows (default: a model)")
     args = parser.parse_args()
     if unknown := set(args.sections) - set(sections):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")

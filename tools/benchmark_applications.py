@@ -41,7 +41,7 @@ def twobody(args):
             "channels": lambda: deque(starmap(large.block, large.channels()), 0),
             "matmul": lambda: [np.matmul(square, square, out=out) for _ in range(products)],
         },
-        3,
+        4,
     )
     times["matmul"] *= 218e9 / (products * 2 * 2000**3)
     with tempfile.TemporaryDirectory() as folder:
@@ -67,7 +67,7 @@ def twobody(args):
             "one pn channel at emax = 14, J = 5": lambda: SHARED["lab"](14).block(5, 1, 0),
             "Minnesota at nmax = 100": lambda: tb.minnesota(20, 100),
         },
-        3,
+        4,
     )
     table(["work", "ms"], [[name, f"{1e3 * value:.4g}"] for name, value in times.items()])
 

@@ -1,11 +1,26 @@
 """The sections of benchmark.py on single calls and look-ups."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 
 import moshbrac as mb
 
 import workloads as w
 from measuring import measure, table
+
+FRESH = """
+import WignerSymbol, workloads as w
+WignerSymbol.init(60, "Jmax", 9)
+print(w.once({}, w.random_tuples(30, 5000, lowest=30), {})())
+"""
+
+
+def in_new_process(function, last):
+    command = [sys.executable, "-c", FRESH.format(function, last)]
+    return lambda: float(subprocess.check_output(command, cwd=Path(__file__).parent))
 
 
 def calls(args):
@@ -18,14 +33,14 @@ def calls(args):
     peer, basis = WignerSymbol.Moshinsky, mb.states(41, 10)
     fixed, total = np.broadcast_to(basis[len(basis) // 2], basis.shape), np.full(len(basis), 10)
     cold = {
-        "random states and L, 30 quanta": w.random_tuples(30, 5000, lowest=30),
-        "the same, 40 quanta": w.random_tuples(40, 3000, lowest=40),
+        "random states and L, 40 quanta": w.random_tuples(40, 3000, lowest=40),
         "one primed state against every unprimed one, 41 quanta, L = 10": np.c_[
             fixed, basis, total
         ],
         "every primed state against one unprimed one": np.c_[basis, fixed, total],
     }
-    pairs = {
+    fresh = in_new_process("w.mb.bracket", "w.EQUAL"), in_new_process("WignerSymbol.Moshinsky", 1.0)
+    pairs = {"a new process: random states and L, 30 quanta": fresh} | {
         f"cold: {name}": (w.once(mb.bracket, rows, w.EQUAL), w.once(peer, rows[::4], 1.0))
         for name, rows in cold.items()
     }
@@ -46,12 +61,20 @@ def calls(args):
         rows.append([name, f"{ours / 1e3:.2f}", f"{theirs / 1e3:.0f}", f"{theirs / ours:.0f}x"])
     table(["Python calls of `bracket`", "µs", "WignerSymbol", "ratio"], rows)
 
-    scattered = {nq: w.random_tuples(nq, 400, lowest=nq) for nq in (60, 80, 100, 120, 150, 200)}
-    ns = measure({nq: w.once(mb.bracket, rows, w.EQUAL) for nq, rows in scattered.items()}, 3)
-    table(
-        ["quanta", *map(str, ns)],
-        [["a scattered call, µs", *(f"{x / 1e3:.0f}" for x in ns.values())]],
-    )
+    quanta = (20, 40, 60, 80, 120, 200)
+    orders = {
+        "scattered": lambda nq: w.random_tuples(nq, 400, lowest=nq),
+        "a whole column, L = 10": lambda nq: w.column_tuples(nq, 10),
+        "its first 4000": lambda nq: w.column_tuples(nq, 10)[:4000],
+    }
+    loads = {
+        (name, nq): w.once(mb.bracket, rows(nq), w.EQUAL)
+        for name, rows in orders.items()
+        for nq in quanta
+    }
+    ns = measure(loads, args.rounds)
+    rows = [[name, *(f"{ns[name, nq] / 1e3:.3g}" for nq in quanta)] for name in orders]
+    table(["µs per cold call, at these quanta", *map(str, quanta)], rows)
 
 
 def conventions(args):

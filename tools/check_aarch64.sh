@@ -65,5 +65,6 @@ cd "$root"
     tests/test_fortran.py::test_{allosbrac,osbrac} tests/test_conventions.py::test_peer \
     tests/test_cython_api.py::test_{bracket,fill_block,apply,compact_table} \
     tests/twobody/test_files.py::test_files_equal_nuhamils \
+    tests/threebody/test_lab_files.py::test_nuhamils_files \
     tests/threebody/test_hamiltonians.py::test_{nuhamils_triton,the_symmetries_split_the_spectrum}
 "$work/python" -m pytest -q -p no:cacheprovider "$@"

@@ -1,8 +1,9 @@
-/* Check the baseline vector loops without Python, for CPUs that only an emulator offers.
+/* Check the vector loops without Python, for systems that only an emulator offers.
  *
  * It builds whole blocks twice, by the rotation (`term`) and by the recursion (`step`, `mirror`)
  * from the rotation's starting columns, and compares them with each other and with a bracket that
- * the paper's program prints. `start` is checked against its formula. */
+ * the paper's program prints. `start` is checked against its formula, and `shears` against those
+ * blocks. Link it with dispatch.c: it tries each instruction set that the CPU has. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +11,7 @@
 
 #include "loops.h"
 
-extern const mb_loops mb_loops_baseline;
+static const mb_loops *loops;
 enum { L = 4, WIDTH = L + 1, TOP = 6, MOST = WIDTH * (TOP + 1) * (TOP + 2) / 2, ROOM = 512 };
 
 static int place(int level, int m, int n1, int n)
@@ -89,7 +90,7 @@ static void rotate(const mb_coefficients *halves, double phi, int level, int m, 
                         cells[1 - p],
                         cells[p],
                         cells[2 + p]};
-        mb_loops_baseline.term(halves, &term);
+        loops->term(halves, &term);
     }
     for (m = 0; m <= level; m++)
         for (n1 = 0; n1 <= level - m; n1++)
@@ -139,11 +140,11 @@ static double recursion_error(double phi, int folded)
                                     + sqrt(2 * b * (2 * (b + m - n + L) + 1)));
                 if (steps) {
                     const mb_columns parents = columns(blocks[level - 1], level - 1, m, 0, n, 1);
-                    mb_loops_baseline.step(&coeffs, &family, &parents, weights, c * c, s * s);
+                    loops->step(&coeffs, &family, &parents, weights, c * c, s * s);
                 } else {
                     rotate(halves, phi, level, m, 0, n, family.columns.data);
                 }
-                if (2 * n != L) mb_loops_baseline.mirror(&coeffs, &family);
+                if (2 * n != L) loops->mirror(&coeffs, &family);
             }
             for (int n1 = 0; n1 <= steps; n1++)
                 for (int n = 0; n < WIDTH; n++) {
@@ -166,7 +167,7 @@ static double start_error(void)
         left[i] = sin(i), right[i] = cos(i), scale[i % (TOP + 1)] = i % (TOP + 1) + 2;
         seed[i] = i / coeffs.period + 0.1 * (i % coeffs.period % WIDTH);
     }
-    mb_loops_baseline.start(&coeffs, &family, scale, seed, left, right);
+    loops->start(&coeffs, &family, scale, seed, left, right);
     for (int m = 0; m <= TOP; m++)
         for (int i = place(TOP, m, 0, 0); i < place(TOP, m + 1, 0, 0); i++)
             worst = worse(
@@ -174,12 +175,51 @@ static double start_error(void)
     return worst;
 }
 
+/* What the shears divide a state's amplitude by. */
+static double scale_of(int n1, int l1, int n2, int l2)
+{
+    double square = (2 * l1 + 1) * (2 * l2 + 1) * tgamma(l1 + l2 + L + 2)
+                    / (tgamma(l1 + l2 - L + 1) * tgamma(L + l1 - l2 + 1) * tgamma(L - l1 + l2 + 1));
+    const int factors[4] = {2 * n1, 2 * (n1 + l1) + 1, 2 * n2, 2 * (n2 + l2) + 1};
+    for (int i = 0; i < 4; i++)
+        for (int k = factors[i]; k > 1; k -= 2) square *= k;
+    return sqrt(square);
+}
+
+/* <n1' l1' n2' l2'|3 2 2 4> in the primed shell 6, after `recursion_error` at this angle. */
+static double shears_error(double phi, int limbs)
+{
+    enum { NQ = 2 * TOP + L, TARGET = 6, PITCH = MB_MAX_LANES, ROW = MB_LIMBS * PITCH };
+    static mb_powers powers;
+    static double factors[9 * MB_FACTORS * PITCH], lowered[40 * ROW], raised[(TARGET + 3) * ROW];
+    const mb_shears job = {NQ,    L,     0,       8,       2,             1,           TARGET, 3,
+                           limbs, PITCH, &powers, factors, lowered + ROW, raised + ROW};
+    double worst = 0;
+    loops->powers(tan(phi), limbs, &powers);
+    loops->shears(&job);
+    for (int l1 = 0; l1 <= TARGET; l1 += 2)
+        for (int n = 0; n <= l1 && n <= L; n++) {
+            const int n1 = (TARGET - l1) / 2, l2 = l1 - 2 * n + L, n2 = (NQ - TARGET - l2) / 2;
+            double value = 0;
+            for (int limb = 0; limb < limbs; limb++) value += job.raised[(l1 * limbs + limb) * PITCH + n];
+            value *= pow(cos(phi), NQ) * scale_of(n1, l1, n2, l2) / scale_of(3, 2, 2, 4);
+            const double *column = blocks[TOP][place(TOP, 1, 3, 1)];
+            worst = worse(worst, fabs(value - column[place(TOP, l1 - n, n1, n)]));
+        }
+    return worst;
+}
+
 int main(void)
 {
-    double worst = worse(start_error(), recursion_error(0.9, 0));
-    worst = worse(worst, recursion_error(3 * acos(-1) / 4, 1));
-    const double bracket = blocks[TOP][place(TOP, 1, 3, 1)][place(TOP, 0, 6, 4)];
-    worst = worse(worst, fabs(bracket - 0.15256312866340882));
-    printf("<6 4 0 0|3 2 2 4> = %.15f; worst difference %.1e\n", bracket, worst);
-    return !(worst < 1e-13);
+    int failed = 0;
+    for (int i = 0; (loops = mb_supported_loops(i)); i++) {
+        double worst = worse(start_error(), recursion_error(0.7, 0));
+        for (int limbs = 2; limbs <= MB_LIMBS; limbs++) worst = worse(worst, shears_error(0.7, limbs));
+        worst = worse(worst, recursion_error(3 * acos(-1) / 4, 1));
+        const double bracket = blocks[TOP][place(TOP, 1, 3, 1)][place(TOP, 0, 6, 4)];
+        worst = worse(worst, fabs(bracket - 0.15256312866340882));
+        printf("%s: <6 4 0 0|3 2 2 4> = %.15f; worst difference %.1e\n", loops->name, bracket, worst);
+        failed |= !(worst < 1e-13);
+    }
+    return failed;
 }

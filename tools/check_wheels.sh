@@ -4,7 +4,7 @@
 #     tools/check_wheels.sh OLDEST_PYTHON NEWEST_PYTHON [STEP...]
 #
 # Steps: wheels git clang bundle cross config (default: all). They need these Debian packages:
-#     clang gcc-aarch64-linux-gnu qemu-user musl-tools gcc-mingw-w64-x86-64
+#     clang gcc-aarch64-linux-gnu qemu-user musl-tools
 set -euo pipefail
 oldest=${1:?give the oldest and the newest Python} newest=${2:?give the newest Python too}
 shift 2
@@ -77,7 +77,7 @@ step_bundle() {
 step_cross() {
     local kernels=checkout/src/moshbrac/_engine/kernels
     local build=(-O3 -ffp-contract=off -Wall -Wextra -Werror -I "$kernels")
-    local sources=(checkout/tools/check_loops.c "$kernels/loops.c" -lm)
+    local sources=(checkout/tools/check_loops.c "$kernels"/{loops,dispatch}.c -lm)
     say "the vector loops on aarch64, under qemu"
     aarch64-linux-gnu-gcc -static "${build[@]}" "${sources[@]}" -o loops-arm
     aarch64-linux-gnu-objdump -d loops-arm | grep -c 'fmla.*\.2d' | sed 's/$/ NEON multiply-adds/'
@@ -85,19 +85,9 @@ step_cross() {
     say "the vector loops with musl, and as the plain C that MSVC gets"
     musl-gcc -static "${build[@]}" "${sources[@]}" -o loops-musl && ./loops-musl
     gcc -DMB_SCALAR -std=c11 -Wpedantic -Wvla "${build[@]}" "${sources[@]}" -o loops-c && ./loops-c
-    say "the platform layer compiles for musl and Windows"
-    mkdir -p fake && cat >fake/Python.h <<'END'
-#define _GNU_SOURCE
-#include <stddef.h>
-typedef int PyGILState_STATE;
-int PyGILState_Ensure(void), PyErr_CheckSignals(void);
-void PyGILState_Release(int);
-END
-    for compiler in musl-gcc x86_64-w64-mingw32-gcc; do
-        echo '#include "_base/platform.h"' |
-            $compiler -x c -fsyntax-only -Wall -Wextra -Werror -I fake -I checkout/src/moshbrac -
-        echo "$compiler: ok"
-    done
+    say "the platform layer with musl"
+    musl-gcc -static -Wall -Wextra -Werror -I checkout/tools/without_python -I checkout/src/moshbrac \
+        checkout/tools/check_platform.c -o platform-musl && ./platform-musl
 }
 
 step_config() {

@@ -1,17 +1,16 @@
 """Timing, peak memory and the printed tables of benchmark.py."""
 
-import statistics
 import subprocess
 import sys
 
 
 def measure(workloads, rounds):
-    """Return each workload's median ns per bracket; a first round warms up and is dropped."""
+    """Return each workload's best of alternating rounds, which busy neighbours cannot flatter."""
     times = {name: [] for name in workloads}
-    for _ in range(rounds + 1):
+    for _ in range(rounds):
         for name, workload in workloads.items():
             times[name].append(workload())
-    return {name: statistics.median(values[1:]) for name, values in times.items()}
+    return {name: min(values) for name, values in times.items()}
 
 
 def table(header, rows):

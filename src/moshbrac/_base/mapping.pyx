@@ -33,5 +33,5 @@ def map_file(int descriptor, Py_ssize_t size):
     mapping.start, mapping.size = map_pages(descriptor, size), size
     cdef int code = errno
     if mapping.start == NULL:
-        raise OSError(code, f"cannot map a table's file into memory: {os.strerror(code)}")
+        raise OSError(code, f"cannot map a stored file into memory: {os.strerror(code)}")
     return mapping

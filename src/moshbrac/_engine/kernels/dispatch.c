@@ -6,9 +6,25 @@ extern const mb_loops mb_loops_baseline;
 #ifdef MB_HAVE_X86_LOOPS
 extern const mb_loops mb_loops_avx2, mb_loops_avx512;
 
+/* Not __builtin_cpu_supports: under some toolchains for Windows it reports nothing. */
 #ifdef _MSC_VER
 #include <immintrin.h>
 #include <intrin.h>
+static void identify(int leaf, int info[4]) { __cpuidex(info, leaf, 0); }
+static unsigned long long saved_registers(void) { return _xgetbv(0); }
+#else
+#include <cpuid.h>
+static void identify(int leaf, int info[4])
+{
+    __cpuid_count(leaf, 0, info[0], info[1], info[2], info[3]);
+}
+static unsigned long long saved_registers(void)
+{
+    unsigned low, high;
+    __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+    return low;
+}
+#endif
 
 static int has_all(unsigned long long bits, unsigned long long wanted)
 {
@@ -22,22 +38,14 @@ static int supported_count(void)
     /* /arch:AVX512 lets the compiler use F, DQ, CD, BW and VL. */
     const unsigned avx512 = 1u << 16 | 1u << 17 | 1u << 28 | 1u << 30 | 1u << 31;
     int info[4];
-    __cpuid(info, 0);
+    identify(0, info);
     if (info[0] < 7) return 1;
-    __cpuid(info, 1);
-    if (!has_all((unsigned)info[2], fma_osxsave_avx) || !has_all(_xgetbv(0), 0x06)) return 1;
-    __cpuidex(info, 7, 0);
+    identify(1, info);
+    if (!has_all((unsigned)info[2], fma_osxsave_avx) || !has_all(saved_registers(), 0x06)) return 1;
+    identify(7, info);
     if (!has_all((unsigned)info[1], bmi_avx2)) return 1;
-    return has_all((unsigned)info[1], avx512) && has_all(_xgetbv(0), 0xe6) ? 3 : 2;
+    return has_all((unsigned)info[1], avx512) && has_all(saved_registers(), 0xe6) ? 3 : 2;
 }
-#else
-static int supported_count(void)
-{
-    __builtin_cpu_init();
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 1;
-    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? 3 : 2;
-}
-#endif
 
 static const mb_loops *const compiled[] = {&mb_loops_baseline, &mb_loops_avx2, &mb_loops_avx512};
 #else

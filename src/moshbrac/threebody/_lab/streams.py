@@ -141,7 +141,10 @@ def _full_values(
             )
             for T in (1, 3)
         )
-        values, ends = np.empty(offsets[last] - offsets[first], dtype), np.arange(first, last) + 1
+        values, ends = (
+            np.empty(offsets[last] - offsets[first], dtype),
+            np.arange(first, last, dtype=np.intp) + 1,
+        )
         places = states.places(start, end), states.places(0, end), states.firsts
         pack_stream(
             doublet, quartet, *places, first, ends, offsets[first:last] - offsets[first], values
