@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 import moshbrac as mb
+from moshbrac import threebody as th
 from moshbrac import twobody as tb
 
 import public_api
 from helpers import DATA, assert_close, grid, optional
-from release_fixtures import NQMAX, SELECTION, TRANSFORM, later_objects
+from release_fixtures import NQMAX, SELECTION, TRANSFORM, force, later_objects
 
 
 @pytest.fixture(params=sorted((DATA / "releases").iterdir()), ids=lambda path: path.name)
@@ -41,6 +42,21 @@ def test_unfinished_table_resumes(release, tmp_path):
     mb.write_table(directory, NQMAX, TRANSFORM, **SELECTION)
     assert finished and all(path.stat().st_mtime_ns == time for path, time in finished.items())
     assert_whole(mb.Table.load(directory, verify=True))
+
+
+@pytest.mark.parametrize("name", ["force", "unfinished_force"])
+def test_stored_forces(name, tmp_path):
+    folders, expected = list(DATA.glob(f"releases/*/{name}")), force()
+    assert folders
+    for folder in folders:
+        directory = shutil.copytree(folder, tmp_path / folder.parent.name)
+        finished = {path: path.stat().st_mtime_ns for path in directory.glob("*.npy")}
+        expected.store(directory)
+        assert finished and all(path.stat().st_mtime_ns == time for path, time in finished.items())
+        stored = th.Force.load(folder if name == "force" else directory)
+        assert (stored.hw, stored.ramp) == (24, {1: 3, 5: 2})
+        for channel in expected.channels():
+            assert_close(stored.matrix(*channel), expected.matrix(*channel), 1e-6)
 
 
 def test_pickles(release):

@@ -100,7 +100,10 @@ def me3j(args):
 
 def large_me3j(args):
     """Half an hour, and 12 GB of disk."""
-    write = "with tempfile.TemporaryDirectory() as d: th.Force.load({!r}).to_lab({}, {}).write(d + '/v.stream.bin', no2b={})"
+    write = (
+        "with tempfile.TemporaryDirectory() as d:\n"
+        " th.Force.load({!r}).to_lab({}, {}).write(d + '/v.stream.bin', no2b={})"
+    )
     with tempfile.TemporaryDirectory() as folder:
         th.Force.named("EM1.8/2.0", 16, 16).store(folder)
         cases = [(14, 14, False), *((12, e3max, True) for e3max in (10, 12, 14, 16))]

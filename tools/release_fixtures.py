@@ -50,6 +50,19 @@ def later_objects():
     }
 
 
+def force():
+    """Return one with every kind of source, which are stored since release 0.3.0."""
+    from moshbrac import threebody as th
+    from moshbrac import twobody as tb
+
+    chiral = th.Force.named("N3LO-lnl", 30, 3)
+    given = th.Force.from_matrices(lambda *channel: 2 * chiral.matrix(*channel), 30, 3)
+    initial = (chiral - 0.25 * given).resized({1: 3, 5: 2})
+    return th.Force.evolved(
+        tb.minnesota(30, 60, jmax=2), 2, {1: 3, 5: 2}, initial=initial
+    ).at_frequency(24)
+
+
 def main(directory):
     directory.mkdir(parents=True)
     table = mb.Table(NQMAX, TRANSFORM, **SELECTION)
@@ -59,6 +72,10 @@ def main(directory):
     values = {"transform": TRANSFORM, "table": table}
     if find_spec("moshbrac.twobody"):
         values |= later_objects()
+    if find_spec("moshbrac.threebody._force"):
+        force().store(directory / "force")
+        with LosesTasks(1) as executor, suppress(InterruptedError):
+            force().store(directory / "unfinished_force", executor=executor)
     for name, value in values.items():
         (directory / f"{name}.pickle").write_bytes(pickle.dumps(value, 4))
     (directory / "api.json").write_text(json.dumps(public_api.describe()) + "\n")

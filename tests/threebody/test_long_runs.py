@@ -171,6 +171,14 @@ def test_processes_and_a_function_that_does_not_pickle(tmp_path):
     assert_serial_files(tmp_path, user_force())
 
 
+def test_threads_share_one_transformation(tmp_path):
+    with ThreadPoolExecutor(4) as pool:
+        FORCE.store(tmp_path / "force", executor=pool)
+        FORCE.to_lab(4, 4).write(tmp_path / "v.me3j.gz", executor=pool)
+        FORCE.to_lab(4, 4).write(tmp_path / "v.stream.bin", no2b=True, executor=pool)
+    assert_serial_files(tmp_path, FORCE)
+
+
 @pytest.mark.parametrize("engine", ["mpi", "dask"])
 def test_clusters(tmp_path, engine):
     command, env = (

@@ -204,3 +204,11 @@ def test_a_resolved_peak(mass, points):
 def test_a_mesh_that_is_no_quadrature_over_dk(slip, message, points):
     with pytest.raises(ValueError, match=message):
         s_wave(0, *slip(*mesh(points)))
+
+
+@pytest.mark.filterwarnings("ignore:the momentum mesh")
+@pytest.mark.parametrize("points", [12, 13, 14])
+def test_a_mesh_of_few_points(points):
+    k, weights = mesh(points, 2.5)
+    local = ENTRIES["two bodies"](lambda r: -50 * np.exp(-9 * r) / r)
+    assert_close(s_wave(yukawa(k, 9), k, weights, 0).matrix(0, 0, 0, 0, 0), local[:1, :1], 1e-3)

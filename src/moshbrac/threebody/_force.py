@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from moshbrac._base.checks import flag, real_number, thread_request
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
-from moshbrac._base.progress import progress_bar, shares_to
 from moshbrac._base.types import AnyPath, Flag, Real, Whole
 from moshbrac._nuclear.flow import checked_lambda
 from moshbrac._nuclear.orbits import odd_of
@@ -328,8 +327,8 @@ class Force:
             If the work would not fit.
         """
         channel = Channel(checked_two_J(two_J), 1 - 2 * odd_of(parity), checked_two_T(two_T))
-        return matrix_of(
-            self._definition, channel, self._definition.nmax_at(channel.two_J), progress
+        return self._definition.checked_matrix(
+            channel, self._definition.nmax_at(channel.two_J), progress
         )
 
     def resized(self, nmax: Quanta, *, two_J_max: Whole | None = None) -> "Force":
@@ -462,14 +461,3 @@ class Force:
 
     def __repr__(self) -> str:
         return f"<Force: {self._definition}>"
-
-
-def matrix_of(force: Definition, channel: Channel, nmax: int, progress: object) -> Array:
-    """Compute one channel, if it fits."""
-    bar = progress_bar(100, progress, "%")
-    force.require_memory(channel, nmax)
-    with bar as advance:
-        report = shares_to(advance, 100)
-        matrix = force.matrix(channel, nmax, report)
-        report(1)
-    return matrix

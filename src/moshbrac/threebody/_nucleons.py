@@ -5,7 +5,7 @@ from moshbrac._base.memory import Array, require
 from moshbrac._base.types import Flag, Whole
 from moshbrac._nuclear.units import require_same_oscillator
 from moshbrac.threebody._channels import Channel, checked_two_J, checked_two_T
-from moshbrac.threebody._force import Force, definition_of, matrix_of
+from moshbrac.threebody._force import Force, definition_of
 from moshbrac.threebody._hamiltonian import Hamiltonian, require_dense, with_force
 from moshbrac.threebody._nucleon_pairs import checked_relative, pair_operator
 from moshbrac.threebody._nucleon_states import nucleon_shell, shell_bytes, shell_size
@@ -54,9 +54,9 @@ def _operator(
     definition = definition_of(force, "force")
     require_same_oscillator(relative, force, "combine forces")
     definition.require_quanta(J, last, "nmax")
-    definition.require_memory(channel, last)
+    definition.require_memory(channel, last)  # before the pairs take their time
     pairs = pair_operator(relative, last, J, T, two_Tz, kinetic=True, progress=progress)
-    return with_force(pairs, matrix_of(definition, channel, last, progress))
+    return with_force(pairs, definition.checked_matrix(channel, last, progress))
 
 
 def nucleon_hamiltonian(

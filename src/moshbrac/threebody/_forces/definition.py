@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moshbrac._base.memory import Array, require
+from moshbrac._base.progress import progress_bar, shares_to
 from moshbrac.threebody._channels import Channel, Ramp, steps_of
 
 Report = Callable[[float], object]  # hears the share of a channel's work that is done
@@ -126,6 +127,16 @@ class Definition(NamedTuple):
         """Raise MemoryError unless a channel can be computed here."""
         what = f"the force's channel {tuple(channel)} of {channel.size(nmax):,} states"
         require(self.cost(channel, nmax).memory, what, "lower nmax, or use a ramp")
+
+    def checked_matrix(self, channel: Channel, nmax: int, progress: object = False) -> Array:
+        """Return `matrix`, if it fits."""
+        bar = progress_bar(100, progress, "%")
+        self.require_memory(channel, nmax)
+        with bar as advance:
+            report = shares_to(advance, 100)
+            matrix = self.matrix(channel, nmax, report)
+            report(1)
+        return matrix
 
     def recipe(self) -> dict[str, Any]:
         """Return JSON that, with the fingerprints, tells this force from any other."""

@@ -17,6 +17,7 @@ from moshbrac._resumable.writer import Job, Outcome, do_job, write_directory
 from moshbrac.threebody._channels import Channel, channels_of
 from moshbrac.threebody._forces.definition import Cost, Definition, Report, Source
 
+_LONG_CHANNEL = 1e12  # flop
 _ROUNDING = 1e-11  # by which two machines may differ in the numbers of one force
 
 
@@ -97,12 +98,11 @@ class ForceManifest(Manifest):
         return manifest
 
 
-def _compute(job: Job, force: Definition) -> Outcome:
+def _compute(job: Job, force: Definition, progress: object) -> Outcome:
     channel = job.file.part
 
     def values() -> Iterator[tuple[int, Array]]:
-        force.require_memory(channel, nmax := force.nmax_at(channel.two_J))
-        yield 0, force.matrix(channel, nmax).reshape(-1)
+        yield 0, force.checked_matrix(channel, force.nmax_at(channel.two_J), progress).reshape(-1)
 
     outcome = do_job(job, values())
     return outcome._replace(note=force.fingerprints(channel)) if outcome.checksum else outcome
@@ -125,7 +125,8 @@ def store(
         force.require_memory(channel, force.nmax_at(channel.two_J))
 
     def task(job: Job) -> partial[Outcome]:
-        return partial(_compute, job, force.only(job.file.part))
+        has_own_bar = bool(progress) and executor is None and job.file.work > _LONG_CHANNEL
+        return partial(_compute, job, force.only(job.file.part), has_own_bar)
 
     return _stored(directory, write_directory(directory, wanted, task, executor, overwrite, bar))
 

@@ -104,8 +104,7 @@ class Transformation:
         """Return 6 times the force, and where each shell lies in it."""
         shells = range(channel.top(self.quanta) % 2, self.quanta + 1, 2)
         spans = {nq: slice(channel.size(nq - 2), channel.size(nq)) for nq in shells}
-        self.force.require_memory(channel, self.quanta)
-        return 6 * self.force.matrix(channel, self.quanta), spans
+        return 6 * self.force.checked_matrix(channel, self.quanta), spans
 
     def amplitudes(self, states: Indices, two_J: int, two_T: int, spins: dict[Any, Array]) -> Array:
         """Expand states of one number of quanta, given as rows of a >= b, c, Jab and tab.
@@ -115,8 +114,10 @@ class Transformation:
         quanta, last = int(self._level_quanta[states[0, :3]].sum()), self.force.two_J_max()
         layout = self.layout(quanta, two_J, two_T)
         blocks = np.zeros((quanta + 1, last // 2 + 1, 5), np.uintp)
+        # Held here, because another thread may replace what the cache holds.
+        bases = {key: self._bases(*key, two_T) for key in layout.columns}
         for (nq, two_Jrel), (start, size, momenta) in layout.columns.items():
-            pointers = [array.ctypes.data for array in self._bases(nq, two_Jrel, two_T)]
+            pointers = [array.ctypes.data for array in bases[nq, two_Jrel]]
             blocks[nq, two_Jrel // 2] = *pointers, size, start, momenta.start
         targets, arrays = self._targets(self.quanta, two_J, last)
         scratch = np.empty(max((len(parts[0]) for parts in arrays), default=0))

@@ -1,12 +1,13 @@
 """The values of one stream, as U W U^T for the amplitudes U and the Jacobi matrices W."""
 
-from itertools import pairwise, product
+import itertools
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from moshbrac._base.memory import Array, product_slices
+from moshbrac._base.memory import Array, product, product_slices
 from moshbrac._nuclear.matrix_loops import mirror_upper_triangle
 from moshbrac._nuclear.orbits import Indices
 from moshbrac._resumable.npy import Values
@@ -114,7 +115,9 @@ class _Products:
         """Return the elements between the last `bras` of the first `kets` states of each shell."""
         matrix = np.empty((sum(bras.values()) + 1, sum(kets.values()) + 1))
         matrix[-1] = matrix[:, -1] = 0
-        for (nq, rows), (other, columns) in product(_spans(bras).items(), _spans(kets).items()):
+        for (nq, rows), (other, columns) in itertools.product(
+            _spans(bras).items(), _spans(kets).items()
+        ):
             acted = self._elements(nq, kets[nq] - bras[nq], kets[nq], other)
             right = last_columns(self._amplitudes[other][: kets[other]], acted)
             for part in product_slices(len(acted), right):
@@ -166,7 +169,7 @@ def _add_one_J(
         for lower, left in amplitudes.items():
             acted = work.elements(amplitudes[nq], nq, lower, two_J, two_T)
             for i in parts[lower].keys() & parts[nq].keys():
-                block = left[parts[lower][i]] @ acted[parts[nq][i]].T
+                block = product(left[parts[lower][i]], acted[parts[nq][i]].T)
                 classes[i][1][places[i][lower], places[i][nq]] += (two_J + 1) * block
 
 
