@@ -29,6 +29,7 @@ WORKLOADS = [
     "once(mb.bracket, rows_by_columns(30, 4, 400, 400), EQUAL)",
     "once(mb.bracket, rows_by_columns(120, 10, 4, 50), EQUAL)",
     "once(mb.bracket, rows_by_columns(120, 10, 14, 14), EQUAL)",
+    "once(mb.bracket, rows_by_columns(120, 4, 50, 6), EQUAL)",
     "timed(lambda: mb.block(130, 0, UNEQUAL, threads=1), 2211**2)",
     "cold_batch(random_tuples(20, 300_000))",
     "cold_batch(random_tuples(32, 300_000, lowest=30))",

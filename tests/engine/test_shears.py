@@ -99,7 +99,7 @@ def test_a_lone_value_has_the_bits_of_its_shells(isa, transform):
 
 
 @pytest.mark.parametrize("order", ["down", "across", "shuffled"])
-@pytest.mark.parametrize(("nq", "L"), [(63, 5), (120, 3)])
+@pytest.mark.parametrize(("nq", "L"), [(109, 5), (120, 3)])
 def test_a_loop_over_one_state_computes_its_column_once(nq, L, order):
     basis = mb.states(nq, L)
     places = np.arange(len(basis))
@@ -111,9 +111,9 @@ def test_a_loop_over_one_state_computes_its_column_once(nq, L, order):
     clear_bracket_cache()
     batch = mb.bracket(*pairs[:9].T, L, UNEQUAL)
     clear_bracket_cache()
-    found = [mb.bracket(*pair, L, UNEQUAL) for pair in pairs[:60].tolist()]
+    found = [mb.bracket(*pair, L, UNEQUAL) for pair in pairs[:300].tolist()]
     held = bracket_cache_bytes()
-    found += [mb.bracket(*pair, L, UNEQUAL) for pair in pairs[60:].tolist()]
+    found += [mb.bracket(*pair, L, UNEQUAL) for pair in pairs[300:].tolist()]
     assert_close(found, expected[places], 2e-14)
     assert bracket_cache_bytes() == held
     assert np.array_equal(mb.bracket(*pairs[:9].T, L, UNEQUAL), batch)

@@ -50,8 +50,8 @@ cdef struct Record:
 # The recent misses of one state, as a row or as a column.
 cdef struct Tally:
     uint64_t key
-    int misses
-    int partner  # the other state of the last one
+    int partner  # the other state of the last one: its index, and its 2 n1 + l1
+    short shell, misses
 
 
 cdef struct Chunk:
@@ -266,23 +266,25 @@ cdef int keep_column(Cache* cache, int angle, const State* state, int L,
     return status
 
 
-cdef inline int rotation_cost(int nq) noexcept nogil:
-    # In calls of the shears.
-    return 30 if nq <= 108 else 12
+cdef inline int patience(int nq) noexcept nogil:
+    # The scattered misses after which a column is computed whole. They have then cost about three
+    # rotations, so that one more adds at most a third.
+    return 90 if nq <= 108 else 36
 
 
 cdef int count_miss(Cache* cache, int angle, const State* state, const State* other,
                     int L) noexcept nogil:
-    # Returns the state's recent misses. A step to the next of `states` betrays a loop over them,
-    # and counts half a rotation.
+    # Returns the state's recent misses. A step to a neighbour betrays a loop, and counts more.
     cdef uint64_t key = column_key(angle, state, L, WHOLE_COLUMN)
     cdef Tally* tally = &cache.tallies[scrambled(key) >> (64 - TALLY_BITS)]
-    cdef int partner = <int>index_of(other, L)
+    cdef int partner = <int>index_of(other, L), shell = 2 * other.n1 + other.l1
     if tally.key != key:
-        tally.key, tally.misses = key, 0
+        tally.key, tally.misses = key, 1
     elif abs(partner - tally.partner) == 1:
-        tally.misses += rotation_cost(quanta_of(state)) // 2
-    tally.misses, tally.partner = tally.misses + 1, partner
+        tally.misses += patience(quanta_of(state)) // 2
+    else:
+        tally.misses += 3 if abs(shell - tally.shell) <= 2 else 1
+    tally.partner, tally.shell, tally.misses = partner, shell, min(tally.misses, 1000)
     return tally.misses
 
 
@@ -292,10 +294,9 @@ cdef int keep_for_single(Cache* cache, int angle, const Entry* entry,
     cdef int misses = count_miss(cache, angle, &entry.column, &entry.row, L)
     if nq <= CHEAP_QUANTA:
         return keep_shells(cache, angle, entry, misses == 1)
-    # Once the shears have cost as much as a rotation, that at most doubles the time spent.
-    if misses >= rotation_cost(nq):
+    if misses >= patience(nq):
         return keep_column(cache, angle, &entry.column, L, stop)
-    if count_miss(cache, angle, &entry.row, &entry.column, L) >= rotation_cost(nq):
+    if count_miss(cache, angle, &entry.row, &entry.column, L) >= patience(nq):
         return keep_column(cache, angle, &entry.row, L, stop)  # Eq. (17)
     return keep_shells(cache, angle, entry, False)
 
@@ -306,8 +307,8 @@ cdef inline const double* in_column(const Cache* cache, int angle, const State* 
     return record.contents.values + index_of(row, L) if record.key else NULL
 
 
-cdef const double* locate_large(const Cache* cache, int angle, const Entry* entry,
-                                Caller caller) noexcept nogil:
+cdef inline const double* locate_large(const Cache* cache, int angle, const Entry* entry,
+                                       Caller caller) noexcept nogil:
     cdef const Record* record = probe(cache, shells_key(angle, entry))
     if record.key and record.lone < 0:
         return record.contents.values + place_in_shells(entry)
