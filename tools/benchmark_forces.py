@@ -1,7 +1,9 @@
 """The sections of benchmark.py on the SRG, three-nucleon forces and their files."""
 
+import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -86,20 +88,27 @@ def write_and_remove(lab, name="v.stream.bin", no2b=False):
         lab.write(Path(folder, name), no2b=no2b)
 
 
+def with_numpy_alone(lab):
+    with mock.patch.dict(sys.modules, threadpoolctl=None):
+        write_and_remove(lab)
+
+
 def me3j(args):
     with tempfile.TemporaryDirectory() as folder:
         th.Force.named("EM1.8/2.0", 16, 12).store(folder)
         ten, twelve = (th.Force.load(folder).to_lab(e3max, e3max) for e3max in (10, 12))
         calls = {
             "emax = e3max = 10": lambda: write_and_remove(ten),
-            "the same to `.me3j.gz`": lambda: write_and_remove(ten, "v.me3j.gz"),
+            "emax = e3max = 10, to `.me3j.gz`": lambda: write_and_remove(ten, "v.me3j.gz"),
+            "emax = e3max = 10, without threadpoolctl": lambda: with_numpy_alone(ten),
             "emax = e3max = 12": lambda: write_and_remove(twelve),
+            "emax = e3max = 12, without threadpoolctl": lambda: with_numpy_alone(twelve),
         }
         beside_matmul(calls, 3)
 
 
 def large_me3j(args):
-    """Half an hour, and 12 GB of disk."""
+    """A quarter of an hour, and 12 GB of disk."""
     write = (
         "with tempfile.TemporaryDirectory() as d:\n"
         " th.Force.load({!r}).to_lab({}, {}).write(d + '/v.stream.bin', no2b={})"

@@ -7,6 +7,7 @@ import os
 import pickle
 import shutil
 import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -177,6 +178,60 @@ def test_threads_share_one_transformation(tmp_path):
         FORCE.to_lab(4, 4).write(tmp_path / "v.me3j.gz", executor=pool)
         FORCE.to_lab(4, 4).write(tmp_path / "v.stream.bin", no2b=True, executor=pool)
     assert_serial_files(tmp_path, FORCE)
+
+
+@pytest.fixture
+def blas_threads(monkeypatch):
+    """Let even a small write use threads for its streams. Gives a function that counts BLAS's."""
+    blas = optional("threadpoolctl").ThreadpoolController().select(user_api="blas")
+    if not blas.info():
+        pytest.skip("threadpoolctl does not know this BLAS")
+    monkeypatch.setattr(write, "_SHORT", 0)
+    with blas.limit(limits=2):
+        yield lambda: max(library["num_threads"] for library in blas.info())
+
+
+def test_streams_side_by_side(tmp_path, monkeypatch, blas_threads):
+    before, seen, values = blas_threads(), set(), write.stream_values
+
+    def watched(*arguments):
+        seen.add((threading.current_thread() is threading.main_thread(), blas_threads()))
+        return values(*arguments)
+
+    FORCE.store(tmp_path / "force")
+    with monkeypatch.context() as patch:
+        patch.setattr(write, "stream_values", watched)
+        FORCE.to_lab(4, 4, threads=3).write(tmp_path / "v.me3j.gz")
+        FORCE.to_lab(4, 4, threads=3).write(tmp_path / "v.stream.bin", no2b=True)
+    assert seen == {(False, 1)} and blas_threads() == before
+    monkeypatch.setitem(sys.modules, "threadpoolctl", None)  # as if it were not installed
+    assert_serial_files(tmp_path, FORCE)
+
+
+def test_a_failure_ends_the_other_streams(tmp_path, monkeypatch, blas_threads):
+    before, values = (blas_threads(), threading.active_count()), write.stream_values
+    both, endings = threading.Barrier(2), []
+
+    def endless_or_failing(*arguments):
+        if not endings and both.wait(60) == 0:
+            endings.append("failed")
+            raise KeyboardInterrupt
+        for _ in range(10_000):
+            list(values(*arguments))
+        endings.append("ran on")
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(write, "stream_values", endless_or_failing)
+        FORCE.to_lab(4, 4, threads=2).write(tmp_path / "v.me3j.gz")
+    assert endings == ["failed"] and (blas_threads(), threading.active_count()) == before
+
+
+def test_streams_at_once_fit_the_memory(tmp_path, monkeypatch, blas_threads):
+    plan = write.Plan(FORCE._definition, write.Space(4, 8, 4), tmp_path / "v.me3j", False)
+    assert [plan.streams_at_once(threads) for threads in (1, 3, 32)] == [1, 3, 8]
+    room = 2 * plan._memory_by_threads[2]
+    monkeypatch.setattr(write, "fits", lambda size: size <= room)
+    assert [plan.streams_at_once(threads) for threads in (3, 32)] == [3, 1]
 
 
 @pytest.mark.parametrize("engine", ["mpi", "dask"])

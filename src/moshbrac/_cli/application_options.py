@@ -81,7 +81,9 @@ def _add_output(parser: argparse.ArgumentParser, endings: str) -> None:
     parser.add_argument("--e2max", type=whole, help="a pair's (default: twice EMAX)")
     parser.add_argument("-o", "--out", "--output", required=True, metavar="FILE", help=endings)
     parser.add_argument("--overwrite", action="store_true", help="replace what is at FILE")
-    parser.add_argument("--threads", type=whole, help="for the text (default: one per CPU)")
+    parser.add_argument(
+        "--threads", type=whole, help="apart from BLAS's own (default: one per CPU)"
+    )
 
 
 def add_twobody(parser: argparse.ArgumentParser) -> None:

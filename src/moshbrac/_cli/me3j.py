@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from moshbrac import threebody as th
+from moshbrac._base.environment import default_threads
 from moshbrac._base.files import as_path, require_new
 from moshbrac._base.memory import format_bytes
 from moshbrac._cli.forces import ForceChoice
@@ -18,6 +19,7 @@ from moshbrac._nuclear.warn import warn
 from moshbrac.threebody._channels import checked_ramp, steps_of
 from moshbrac.threebody._forces.storage import ForceManifest, is_stored
 from moshbrac.threebody._lab.lab import checked_triple_space
+from moshbrac.threebody._lab.stream_threads import can_limit_blas
 from moshbrac.threebody._lab.triples import Space
 from moshbrac.threebody._lab.write import Plan, ending_of, missing_momenta, unfinished_folder
 
@@ -128,9 +130,11 @@ def run(args: Namespace) -> int:
         "bytes",
         f"{'about ' * plan.is_text}{size}, and {format_bytes(plan.work_bytes)} of work files",
     )
-    field("memory", f"about {format_bytes(plan.cost.memory)}")
+    field("memory", f"about {format_bytes(plan.memory(args.threads or default_threads()))}")
     if args.dry_run or plan.cost.flop > 1e12:
         field("expected time", _rough_time(plan.cost.flop))
+        if default_threads() > 1 and not can_limit_blas():
+            field("faster", "with the package threadpoolctl, which lets all CPUs work throughout")
     if args.dry_run:
         return 0
     plan.require_room(in_this_process=True)

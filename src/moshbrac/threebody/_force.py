@@ -418,7 +418,7 @@ class Force:
             The largest sum of two; 2 emax by default.
         threads : int, optional
             For ordering, formatting and compressing files, as for `moshbrac.block`. The matrix
-            products use the threads of NumPy's BLAS.
+            products use the threads of NumPy's BLAS or, if threadpoolctl is installed, these.
 
         Returns
         -------

@@ -18,6 +18,7 @@ from moshbrac._nuclear.pair_states import Shell, shell_of
 from moshbrac.threebody._channels import Channel
 from moshbrac.threebody._forces.definition import Definition
 from moshbrac.threebody._lab.amplitude_loops import expand_pair_states, tabulate_targets
+from moshbrac.threebody._lab.stream_threads import MOST_THREADS, raise_if_stopped
 from moshbrac.threebody._nucleon_states import nucleon_shell, shell_size
 
 _PAIR_WITH_THIRD = mb.Transform.from_masses(2, 1, order="cm-rel")
@@ -77,7 +78,8 @@ class Transformation:
         self._level_quanta = levels[:, :2] @ [2, 1]
         self._pairs, self._bases = cache(self._pair_shell), cache(_antisymmetric_states)
         self._matrices = cache(self._jacobi_matrix)
-        self._targets = lru_cache(None if quanta <= _ALL_TARGETS_KEPT else 1)(tabulate_targets)
+        kept = None if quanta <= _ALL_TARGETS_KEPT else MOST_THREADS
+        self._targets = lru_cache(kept)(tabulate_targets)
         table = mb.Table(quanta, _PAIR_WITH_THIRD, tol=1e-13)
         self._blocks = [
             [table.block(nq, L) for L in range(quanta + 1) if nq >= L] for nq in range(quanta + 1)
@@ -123,6 +125,7 @@ class Transformation:
         scratch = np.empty(max((len(parts[0]) for parts in arrays), default=0))
         result = allocate((len(states), layout.width), "the amplitudes", "lower e3max")
         for rows in _runs(states[:, 2:]):
+            raise_if_stopped()
             c, Jab, t = states[rows[0], 2:].tolist()
             n, l, two_j = self.levels[c].tolist()
             known, shell = self._pairs(quanta - 2 * n - l, Jab, t)
@@ -150,6 +153,7 @@ class Transformation:
         first = min((own.start for own in reached.values()), default=layout.width)
         result = np.empty((len(bras), layout.width - first))
         for (nq, two_Jrel), (start, size, momenta) in reached.items():
+            raise_if_stopped()
             out = Columns(start - first, size, momenta).of(result)
             if source := sources.get((nq + quanta - other, two_Jrel)):
                 matrix, spans = self._matrices(Channel(two_Jrel, 1 - 2 * (nq % 2), two_T))

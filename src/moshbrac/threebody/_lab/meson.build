@@ -12,6 +12,7 @@ py.install_sources(
   'assembly.py',
   'lab.py',
   'order_loops.pyi',
+  'stream_threads.py',
   'streams.py',
   'triples.py',
   'write.py',

@@ -14,6 +14,7 @@ from moshbrac._resumable.npy import Values
 from moshbrac.threebody._forces.definition import Cost
 from moshbrac.threebody._lab.amplitudes import Transformation, last_columns, layout_of
 from moshbrac.threebody._lab.order_loops import pack_stream
+from moshbrac.threebody._lab.stream_threads import raise_if_stopped
 from moshbrac.threebody._lab.triples import Triples, ranges
 
 _PANELS, _PANEL_ROWS = 8, (256, 1024)  # more panels waste less above the diagonal, but are slower
@@ -48,6 +49,12 @@ class _States:
             for nq in np.unique(quanta).tolist()
         }
 
+    def counts(self, two_T: int, start: int, end: int) -> dict[int, int]:
+        """Count the states that `by_shell` gives."""
+        states = self._allowed[start:end, two_T // 2 :].sum(axis=1)
+        totals = np.bincount(self.quanta[start:end], states).tolist()
+        return {nq: int(total) for nq, total in enumerate(totals) if total}
+
     def rows(self, entries: Indices, t: Indices) -> Indices:
         """Return a, b, c, Jab and tab."""
         return np.column_stack([self.entries[entries], t])
@@ -55,12 +62,13 @@ class _States:
     def places(self, start: int = 0, end: int | None = None) -> Indices:
         """Return each entry's three places in the matrices, whose last row or column is zero."""
         places = np.empty((len(self.entries), 3), np.intp)
-        for two_T, columns in ((1, slice(2)), (3, slice(2, 3))):
-            shells, count = self.by_shell(two_T, start, end).values(), 0
-            places[:, columns] = sum(len(t) for _, t in shells)
-            for entries, t in shells:
-                places[entries, t + (two_T == 3)] = count + np.arange(len(t))
-                count += len(t)
+        order = np.argsort(self.quanta[start:end], kind="stable") + start
+        for columns, allowed in ((slice(2), self._allowed), (slice(2, 3), self._allowed[:, 1:])):
+            chosen = allowed[order]
+            places[:, columns] = count = np.count_nonzero(chosen)
+            places[order, columns] = np.where(
+                chosen, chosen.cumsum().reshape(chosen.shape) - 1, count
+            )
         return places
 
 
@@ -121,6 +129,7 @@ class _Products:
             acted = self._elements(nq, kets[nq] - bras[nq], kets[nq], other)
             right = last_columns(self._amplitudes[other][: kets[other]], acted)
             for part in product_slices(len(acted), right):
+                raise_if_stopped()
                 np.matmul(acted[part], right, out=matrix[rows][part, columns])
         return matrix
 
@@ -139,9 +148,7 @@ def _full_values(
     for first, last in pairwise([0, *(np.flatnonzero(np.diff(panels)) + 1).tolist(), len(members)]):
         start, end = states.firsts[[first, last]].tolist()
         doublet, quartet = (
-            products[T].panel(
-                _counts(states.by_shell(T, start, end)), _counts(states.by_shell(T, 0, end))
-            )
+            products[T].panel(states.counts(T, start, end), states.counts(T, 0, end))
             for T in (1, 3)
         )
         values, ends = (
@@ -169,6 +176,7 @@ def _add_one_J(
         for lower, left in amplitudes.items():
             acted = work.elements(amplitudes[nq], nq, lower, two_J, two_T)
             for i in parts[lower].keys() & parts[nq].keys():
+                raise_if_stopped()
                 block = product(left[parts[lower][i]], acted[parts[nq][i]].T)
                 classes[i][1][places[i][lower], places[i][nq]] += (two_J + 1) * block
 

@@ -7,12 +7,15 @@ import hashlib
 import json
 import shutil
 from concurrent.futures import Executor
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from moshbrac._base.files import require_new, require_space
+from moshbrac._base.limits import fits
 from moshbrac._base.memory import require
 from moshbrac._base.progress import progress_bar
 from moshbrac._build import VERSION
@@ -27,11 +30,13 @@ from moshbrac.threebody._forces.definition import Cost, Definition, nodes_of
 from moshbrac.threebody._forces.sources import resized
 from moshbrac.threebody._lab.amplitudes import Transformation
 from moshbrac.threebody._lab.assembly import assemble
+from moshbrac.threebody._lab.stream_threads import MOST_THREADS, can_limit_blas, stream_threads
 from moshbrac.threebody._lab.streams import stream_cost, stream_values
 from moshbrac.threebody._lab.triples import Space, Triples
 from moshbrac.threebody._nucleon_states import shell_size
 
 _ENDINGS = (".me3j", ".me3j.gz", ".stream.bin")
+_SHORT = 1.5e11  # flop, below which Python's share, which threads cannot speed up, is too large
 _DEFLATED = 0.3  # of the text; less where many values are zero
 
 
@@ -156,9 +161,24 @@ class Plan:
         memory = max(
             [shared + max(cost.memory for cost in costs), *(cost.memory for cost in jacobi)]
         )
+        largest_first = sorted((cost.memory for cost in costs), reverse=True)
+        self._memory_by_threads = shared + np.cumsum(largest_first[:MOST_THREADS])
         per_value = {".me3j": 1500, ".me3j.gz": 7000}.get(self._ending, 500)
         self.cost = Cost(
             sum(cost.flop for cost in costs + jacobi) + per_value * self.values, memory
+        )
+
+    def streams_at_once(self, threads: int) -> int:
+        """Return how many to compute side by side; for 1, BLAS has the threads."""
+        if not can_limit_blas() or sum(file.work for file in self._files.values()) < _SHORT:
+            return 1
+        count = sum(fits(2 * size) for size in self._memory_by_threads[:threads].tolist())
+        return count if count >= min(threads, 4) else 1
+
+    def memory(self, threads: int) -> float:
+        """Estimate the bytes that a write without an executor takes."""
+        return max(
+            self.cost.memory, float(self._memory_by_threads[self.streams_at_once(threads) - 1])
         )
 
     def require_room(self, in_this_process: bool) -> None:
@@ -212,9 +232,11 @@ class Plan:
             folder / "streams"
         ).checksums:  # another force's would fill the disk
             shutil.rmtree(folder / "streams", ignore_errors=True)
-        done = write_directory(
-            folder / "streams", wanted, lambda job: partial(work, job), executor, True, bars[0]
-        )
+        count = 1 if executor else self.streams_at_once(threads)
+        with stream_threads(count) if count > 1 else nullcontext(executor) as pool:
+            done = write_directory(
+                folder / "streams", wanted, lambda job: partial(work, job), pool, True, bars[0]
+            )
         with ExitStack() as stack:
             streams = {}
             for name, file in self._files.items():
