@@ -22,4 +22,5 @@ skipped=(environment size_limit cache_bounded extreme_masses axes seeded_sweep f
 # Capturing the file descriptors would swallow a sanitizer's report.
 python -m pytest -q -p no:cacheprovider --capture=sys \
     tests/{engine/test_{accuracy,shears},base/test_arguments,cli/test_paper,twobody/test_files}.py \
+    tests/threebody/test_{force_elements,lab_files}.py tests/nuclear/test_flow.py \
     tests/api tests/test_{cython_api,fortran}.py -k "$(printf 'not %s and ' "${skipped[@]}") test_"
