@@ -14,6 +14,8 @@ LAYERS = [
     "_resumable",
     "_storage",
     "",
+    "_inputs",
+    "_text",
     "_nuclear",
     "twobody",
     "threebody",

@@ -9,7 +9,7 @@ import numpy as np
 
 from moshbrac import threebody as th
 from moshbrac import twobody as tb
-from moshbrac.threebody._forces import chiral
+from moshbrac.threebody._force.chiral import source as chiral
 
 from benchmark_applications import SHARED, cost, seconds
 from measuring import table

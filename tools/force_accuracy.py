@@ -7,9 +7,9 @@ import itertools
 
 import numpy as np
 
-from moshbrac.threebody._chiral.quadrature import integrals, mesh_for
-from moshbrac.threebody._chiral.terms import term_sums
-from moshbrac.threebody._forces.chiral import Chiral, Parameters
+from moshbrac.threebody._force.chiral.quadrature import integrals, mesh_for
+from moshbrac.threebody._force.chiral.source import Chiral, Parameters
+from moshbrac.threebody._force.chiral.terms import term_sums
 from moshbrac.twobody import HBAR2_M
 
 CUTOFFS = [(300, None), (1000, None), (None, 300), (None, 1000), (300, 1000), (1000, 300)]

@@ -72,7 +72,7 @@ def main(directory):
     values = {"transform": TRANSFORM, "table": table}
     if find_spec("moshbrac.twobody"):
         values |= later_objects()
-    if find_spec("moshbrac.threebody._force"):
+    if find_spec("moshbrac.threebody._public.force"):
         force().store(directory / "force")
         with LosesTasks(1) as executor, suppress(InterruptedError):
             force().store(directory / "unfinished_force", executor=executor)

@@ -10,7 +10,7 @@ import pytest
 
 from moshbrac import threebody as th
 from moshbrac import twobody as tb
-from moshbrac.threebody import _levels
+from moshbrac.threebody._hamiltonian import levels as _levels
 
 from helpers import DATA, assert_close, optional, posix_only, run
 
@@ -55,7 +55,7 @@ def test_ctrl_c_ends_a_long_diagonalisation():
         """
 import signal, sys, numpy as np
 from moshbrac._cli import main
-from moshbrac.threebody import _levels
+from moshbrac.threebody._hamiltonian import levels as _levels
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.modules["scipy"], _levels.DENSE_STATES = None, 0
 main.main("threebody minnesota --hw 20 --nmax 0".split())

@@ -9,8 +9,8 @@ import pytest
 
 from moshbrac import threebody as th
 from moshbrac import twobody as tb
-from moshbrac.threebody._chiral import quadrature, spins
-from moshbrac.threebody._forces import chiral
+from moshbrac.threebody._force.chiral import quadrature, spins
+from moshbrac.threebody._force.chiral import source as chiral
 
 import force_accuracy
 from helpers import DATA, assert_close, optional

@@ -11,7 +11,7 @@ import pytest
 
 from moshbrac import threebody as th
 from moshbrac import twobody as tb
-from moshbrac.threebody import _levels
+from moshbrac.threebody._hamiltonian import levels as _levels
 
 from helpers import DATA, assert_close, optional
 from models import HBAR2_M, NUHAMIL_HBAR2_M, model, noncentral, volkov

@@ -9,7 +9,7 @@ import pytest
 
 from moshbrac import threebody as th
 from moshbrac import twobody as tb
-from moshbrac._nuclear import pieces
+from moshbrac._text import pieces
 from moshbrac.threebody._lab import streams
 
 from helpers import DATA, assert_close, file_values

@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 
 from moshbrac import threebody as th
-from moshbrac._nuclear import pieces
-from moshbrac.threebody._forces import storage
-from moshbrac.threebody._lab import assembly, write
+from moshbrac._text import pieces
+from moshbrac.threebody._files import assembly, write
+from moshbrac.threebody._force import storage
 
 from helpers import (
     ROOT,
@@ -227,7 +227,7 @@ def test_a_failure_ends_the_other_streams(tmp_path, monkeypatch, blas_threads):
 
 
 def test_streams_at_once_fit_the_memory(tmp_path, monkeypatch, blas_threads):
-    plan = write.Plan(FORCE._definition, write.Space(4, 8, 4), tmp_path / "v.me3j", False)
+    plan = write.Plan(FORCE._definition, write.TripleSpace(4, 8, 4), tmp_path / "v.me3j", False)
     assert [plan.streams_at_once(threads) for threads in (1, 3, 32)] == [1, 3, 8]
     room = 2 * plan._memory_by_threads[2]
     monkeypatch.setattr(write, "fits", lambda size: size <= room)
@@ -259,8 +259,8 @@ def test_a_killed_write_resumes(tmp_path, monkeypatch, expected, stage, call):
     code = f"""
         import itertools, os, signal
         from moshbrac import threebody as th
-        from moshbrac._nuclear import pieces
-        from moshbrac.threebody._lab import assembly, write
+        from moshbrac._text import pieces
+        from moshbrac.threebody._files import assembly, write
         pieces._PIECE_BYTES, assembly._PIECES_PER_CHECKPOINT = 3000, 4
         function, calls = {stage}, itertools.count(1)
         def dying(*arguments):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from moshbrac import twobody as tb
-from moshbrac._nuclear import pieces
+from moshbrac._text import pieces
 from moshbrac.twobody._lab import formats
 
 from helpers import DATA, assert_close, contents, posix_only, run_python

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from moshbrac._base.limits import available, fits
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 
 def format_bytes(size: float) -> str:

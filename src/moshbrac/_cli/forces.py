@@ -7,10 +7,10 @@ from moshbrac import threebody as th
 from moshbrac._base.files import as_path
 from moshbrac._cli.interaction import hbar2_m_of
 from moshbrac._cli.output import field
+from moshbrac._inputs.warn import warn
 from moshbrac._nuclear.flow import checked_lambda
-from moshbrac._nuclear.warn import warn
-from moshbrac.threebody._forces.definition import nodes_of
-from moshbrac.threebody._forces.named import NAMES, find_set, set_of
+from moshbrac.threebody._force.named import NAMES, find_set, set_of
+from moshbrac.threebody._force.tree import nodes_of
 
 
 class ForceChoice:

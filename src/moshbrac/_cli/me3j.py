@@ -15,13 +15,13 @@ from moshbrac._base.memory import format_bytes
 from moshbrac._cli.forces import ForceChoice
 from moshbrac._cli.interaction import PairForce
 from moshbrac._cli.output import field, shows_progress
-from moshbrac._nuclear.warn import warn
-from moshbrac.threebody._channels import checked_ramp, steps_of
-from moshbrac.threebody._forces.storage import ForceManifest, is_stored
-from moshbrac.threebody._lab.lab import checked_triple_space
+from moshbrac._inputs.warn import warn
+from moshbrac.threebody._basis.channels import checked_ramp, steps_of
+from moshbrac.threebody._files.write import Plan, ending_of, missing_momenta, unfinished_folder
+from moshbrac.threebody._force.storage import ForceManifest, is_stored
 from moshbrac.threebody._lab.stream_threads import can_limit_blas
-from moshbrac.threebody._lab.triples import Space
-from moshbrac.threebody._lab.write import Plan, ending_of, missing_momenta, unfinished_folder
+from moshbrac.threebody._lab.triples import TripleSpace
+from moshbrac.threebody._public.lab import checked_triple_space
 
 _UNITS = {"days": 86400, "h": 3600, "min": 60}
 _USUAL_RAMP = {5: 40, 7: 36, 9: 32, 11: 28, 403: 24}
@@ -88,7 +88,7 @@ def _rough_time(flop: float) -> str:
     return f"about {float(f'{seconds / size:.2g}'):g} {unit} on this machine"
 
 
-def _report_readers(args: Namespace, path: Path, space: Space, plan: Plan) -> None:
+def _report_readers(args: Namespace, path: Path, space: TripleSpace, plan: Plan) -> None:
     limits = f"file3e1max={space.emax} file3e2max={space.e2max} file3e3max={space.e3max}"
     field("for imsrg++", f"3bme={args.out} 3bme_type={'no2b' if args.no2b else 'full'} {limits}")
     if not args.no2b and ending_of(path, False) == ".stream.bin":

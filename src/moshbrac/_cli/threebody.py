@@ -12,8 +12,8 @@ from moshbrac._cli.application_options import NUCLEI
 from moshbrac._cli.forces import ForceChoice
 from moshbrac._cli.interaction import PairForce
 from moshbrac._cli.output import field, shows_progress
-from moshbrac.threebody import _levels
-from moshbrac.threebody._channels import checked_ramp, steps_of
+from moshbrac.threebody._basis.channels import checked_ramp, steps_of
+from moshbrac.threebody._hamiltonian import levels as _levels
 
 
 def _doubled(value: float, name: str) -> int:

@@ -14,8 +14,8 @@ import numpy as np
 import moshbrac._nuclear.matrix_loops as loops
 from moshbrac._base.checks import positive_number
 from moshbrac._base.memory import Array, product, product_slices
+from moshbrac._inputs.units import plain_numbers
 from moshbrac._nuclear.oscillator import HBAR_C
-from moshbrac._nuclear.units import plain_numbers
 
 _POINTS = 7  # earlier slopes that the predictor uses
 _FACTORIALS = np.cumprod([1.0, *range(1, _POINTS + 1)])

@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 
 from moshbrac._base.checks import quantum_number, whole_number
 
-Indices = NDArray[np.intp]
-
 
 def levels_to(emax: int) -> NDArray[np.intc]:
     """List n, l and 2j, by 2n + l, then l, then j."""

@@ -25,18 +25,18 @@ def _all_states(nq: int, t: int, jmax: int) -> NDArray[np.intc]:
     return np.array(rows, np.intc).reshape(-1, 6)
 
 
-class Shell(NamedTuple):
+class PairShell(NamedTuple):
     """U for the pairs of one number of quanta."""
 
     states: NDArray[np.intc]
     amplitudes: Array  # [state, pair]
 
 
-def shell_of(pairs: NDArray[np.intc], J: int, t: int, jmax: int) -> Shell:
+def shell_of(pairs: NDArray[np.intc], J: int, t: int, jmax: int) -> PairShell:
     """Expand product states, given as (pair, particle, n l 2j), in the states of isospin t."""
     nq = int((pairs[0, :, :2] @ [2, 1]).sum())
     states = _all_states(nq, t, jmax)
     states = states[(abs(states[:, 1] - states[:, 5]) <= J) & (states[:, 1] + states[:, 5] >= J)]
     amplitudes = np.zeros((len(states), len(pairs)))
     add_amplitudes(np.ascontiguousarray(pairs), states, nq, J, amplitudes)
-    return Shell(states, amplitudes)
+    return PairShell(states, amplitudes)

@@ -14,8 +14,8 @@ from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from moshbrac._base.memory import Array, slices
+from moshbrac._inputs.user_functions import potential_at, require_pointwise, require_untruncated
 from moshbrac._nuclear.oscillator import extent, radial_functions
-from moshbrac._nuclear.user_functions import potential_at, require_pointwise, require_untruncated
 from moshbrac._nuclear.waves import radial_size
 
 _ORDER = 24

@@ -4,12 +4,12 @@ Oscillator 1 is x1 = (r1 - r2) / sqrt(2), and oscillator 2 is x2 = sqrt(2/3) ((r
 docs/threebody.md has the details.
 """
 
-from moshbrac.threebody._force import Force
-from moshbrac.threebody._hamiltonian import Hamiltonian
-from moshbrac.threebody._lab.lab import Lab
-from moshbrac.threebody._nucleons import nucleon_basis, nucleon_hamiltonian, nucleon_operator
-from moshbrac.threebody._spatial import basis, permutation
-from moshbrac.threebody._spinless import spinless_hamiltonian, spinless_operator
+from moshbrac.threebody._basis.spatial import basis, permutation
+from moshbrac.threebody._hamiltonian.operator import Hamiltonian
+from moshbrac.threebody._hamiltonian.spinless import spinless_hamiltonian, spinless_operator
+from moshbrac.threebody._public.force import Force
+from moshbrac.threebody._public.lab import Lab
+from moshbrac.threebody._public.nucleons import nucleon_basis, nucleon_hamiltonian, nucleon_operator
 
 __all__ = [
     "Force",

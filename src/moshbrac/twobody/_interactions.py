@@ -7,8 +7,8 @@ import numpy as np
 from moshbrac._base.checks import quantum_number
 from moshbrac._base.memory import Array
 from moshbrac._base.types import Real, Whole
+from moshbrac._inputs.units import checked_oscillator
 from moshbrac._nuclear.oscillator import E_SQUARED, HBAR2_M, kinetic_matrix
-from moshbrac._nuclear.units import checked_oscillator
 from moshbrac._nuclear.waves import Wave
 from moshbrac.twobody._relative.relative import Relative
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from moshbrac._base.checks import quantum_number
 from moshbrac._base.memory import Array
-from moshbrac._nuclear.units import checked_oscillator
+from moshbrac._inputs.units import checked_oscillator
 from moshbrac._nuclear.waves import Key, Matrices, radial_size
 
 

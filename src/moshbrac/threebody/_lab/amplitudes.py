@@ -12,14 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import moshbrac as mb
-from moshbrac._base.memory import Array, allocate
-from moshbrac._nuclear.orbits import Indices
-from moshbrac._nuclear.pair_states import Shell, shell_of
-from moshbrac.threebody._channels import Channel
-from moshbrac.threebody._forces.definition import Definition
+from moshbrac._base.memory import Array, Indices, allocate
+from moshbrac._nuclear.pair_states import PairShell, shell_of
+from moshbrac.threebody._basis.channels import Channel
+from moshbrac.threebody._basis.nucleon_states import nucleon_shell, shell_size
+from moshbrac.threebody._force.tree import Node
 from moshbrac.threebody._lab.amplitude_loops import expand_pair_states, tabulate_targets
 from moshbrac.threebody._lab.stream_threads import MOST_THREADS, raise_if_stopped
-from moshbrac.threebody._nucleon_states import nucleon_shell, shell_size
 
 _PAIR_WITH_THIRD = mb.Transform.from_masses(2, 1, order="cm-rel")
 _ALL_TARGETS_KEPT = 18  # quanta up to which the recoupling tables of all J stay in memory
@@ -73,7 +72,7 @@ def _antisymmetric_states(nq: int, two_J: int, two_T: int) -> tuple[Array, NDArr
 class Transformation:
     """A force up to some quanta, with all that its way to the laboratory frame can share."""
 
-    def __init__(self, force: Definition, levels: NDArray[np.intc], quanta: int) -> None:
+    def __init__(self, force: Node, levels: NDArray[np.intc], quanta: int) -> None:
         self.force, self.levels, self.quanta = force, levels, quanta
         self._level_quanta = levels[:, :2] @ [2, 1]
         self._pairs, self._bases = cache(self._pair_shell), cache(_antisymmetric_states)
@@ -92,7 +91,7 @@ class Transformation:
         """List the states on which the force acts."""
         return layout_of(quanta, two_J, two_T, self.force.two_J_max())
 
-    def _pair_shell(self, quanta: int, Jab: int, t: int) -> tuple[Indices, Shell]:
+    def _pair_shell(self, quanta: int, Jab: int, t: int) -> tuple[Indices, PairShell]:
         """Expand all pairs a >= b of these quanta, which are known by a * levels + b."""
         e, two_j = self._level_quanta, self.levels[:, 2]
         a, b = np.nonzero(np.tril(e[:, None] + e == quanta))

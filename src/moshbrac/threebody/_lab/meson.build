@@ -9,12 +9,9 @@ py.install_sources(
   '__init__.py',
   'amplitude_loops.pyi',
   'amplitudes.py',
-  'assembly.py',
-  'lab.py',
   'order_loops.pyi',
   'stream_threads.py',
   'streams.py',
   'triples.py',
-  'write.py',
   subdir: 'moshbrac/threebody/_lab',
 )

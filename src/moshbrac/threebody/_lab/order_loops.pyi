@@ -2,8 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from moshbrac._base.memory import Array
-from moshbrac._nuclear.orbits import Indices
+from moshbrac._base.memory import Array, Indices
 
 def pack_stream(
     doublet: Array,

@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 
 from moshbrac._base.buffers cimport address
 from moshbrac._base.states cimport MAX_QUANTA
-from moshbrac._nuclear.number_text cimport PER_LINE, WIDTH, finished, put_in_line
+from moshbrac._text.number_text cimport PER_LINE, WIDTH, finished, put_in_line
 
 cdef enum:
     ISOSPINS = 5

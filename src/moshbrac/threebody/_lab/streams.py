@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moshbrac._base.memory import Array, product, product_slices
+from moshbrac._base.memory import Array, Indices, product, product_slices
 from moshbrac._nuclear.matrix_loops import mirror_upper_triangle
-from moshbrac._nuclear.orbits import Indices
 from moshbrac._resumable.npy import Values
-from moshbrac.threebody._forces.definition import Cost
+from moshbrac.threebody._force.tree import Cost
 from moshbrac.threebody._lab.amplitudes import Transformation, last_columns, layout_of
 from moshbrac.threebody._lab.order_loops import pack_stream
 from moshbrac.threebody._lab.stream_threads import raise_if_stopped

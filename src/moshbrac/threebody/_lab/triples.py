@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moshbrac._base.memory import require
-from moshbrac._nuclear.orbits import Indices, levels_to
+from moshbrac._base.memory import Indices, require
+from moshbrac._nuclear.orbits import levels_to
 
 ISOSPINS = 5  # values per entry: (tab, tde, 2T) = (0,0,1), (0,1,1), (1,0,1), (1,1,1), (1,1,3)
 
 
-class Space(NamedTuple):
+class TripleSpace(NamedTuple):
     """The most quanta of one, two and three nucleons."""
 
     emax: int
@@ -39,7 +39,7 @@ def ranges(counts: Indices) -> tuple[Indices, Indices]:
 class Triples:
     """The triples (a, b, c) of one order. Each is the bra of a leading part of its class."""
 
-    def __init__(self, space: Space, no2b: bool) -> None:
+    def __init__(self, space: TripleSpace, no2b: bool) -> None:
         self.space, self.no2b, self.labels = space, no2b, space.quanta() + 2
         self.levels = levels_to(min(space.emax, space.quanta()))
         e = self.levels[:, :2] @ [2, 1]

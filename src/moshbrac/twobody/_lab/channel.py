@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 import moshbrac.twobody._lab.pair_loops as loops
 from moshbrac._base.indexing import block_dim
-from moshbrac._base.memory import Array, allocate, product_slices, require, slices
+from moshbrac._base.memory import Array, Indices, allocate, product_slices, require, slices
 from moshbrac._nuclear.matrix_loops import mirror_upper_triangle
-from moshbrac._nuclear.orbits import Indices, exchange_sign
-from moshbrac._nuclear.pair_states import Shell, shell_of
+from moshbrac._nuclear.orbits import exchange_sign
+from moshbrac._nuclear.pair_states import PairShell, shell_of
 from moshbrac._nuclear.waves import put_in_slots
-from moshbrac.twobody._lab.pairs import Space
+from moshbrac.twobody._lab.pairs import PairSpace
 from moshbrac.twobody._operator import Operator
 
 _ADVICE = "lower emax or e2max, or ask for single elements"
@@ -26,9 +26,9 @@ _ADVICE = "lower emax or e2max, or ask for single elements"
 class Channels:
     """Computes the channels of one operator in one model space."""
 
-    def __init__(self, operator: Operator, space: Space) -> None:
+    def __init__(self, operator: Operator, space: PairSpace) -> None:
         self.operator, self.space = operator, space
-        self._recent: dict[tuple[int, int, int], list[Shell]] = {}
+        self._recent: dict[tuple[int, int, int], list[PairShell]] = {}
 
     @cached_property
     def _tables(self) -> Array:
@@ -42,7 +42,7 @@ class Channels:
             put_in_slots(tables[tz + 1, s, j, int(l != j)], key, matrix)
         return tables
 
-    def product(self, lower: Shell, uppers: list[Shell], tz: int, out: Array) -> None:
+    def product(self, lower: PairShell, uppers: list[PairShell], tz: int, out: Array) -> None:
         """Fill `out` with the elements between a shell's pairs and those of shells no lower."""
         acted, first = np.empty((len(lower.states), out.shape[1])), 0
         for upper in uppers:
@@ -51,7 +51,7 @@ class Channels:
         for rows in product_slices(len(out), acted):
             np.matmul(lower.amplitudes.T[rows], acted, out=out[rows])
 
-    def _shells(self, J: int, odd: int, t: int) -> list[Shell]:
+    def _shells(self, J: int, odd: int, t: int) -> list[PairShell]:
         recent = self._recent
         if (J, odd, t) not in recent:
             pairs = self.space.isospin_pairs(J, odd, t)

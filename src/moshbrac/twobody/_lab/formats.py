@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moshbrac._base.memory import Array, allocate
+from moshbrac._base.memory import Array, Indices, allocate
 from moshbrac._base.progress import Advance
-from moshbrac._nuclear.number_text import VALUE_BYTES
-from moshbrac._nuclear.orbits import Indices
-from moshbrac._nuclear.pieces import Piece, row_ranges, title_line
+from moshbrac._text.number_text import VALUE_BYTES
+from moshbrac._text.pieces import Piece, row_ranges, title_line
 from moshbrac.twobody._lab.channel import Channels
 from moshbrac.twobody._lab.kinetic import momentum_product, one_body_kinetic
 from moshbrac.twobody._lab.pair_loops import pack_triangle
@@ -19,7 +18,7 @@ from moshbrac.twobody._lab.pair_text import SNT_LINE_BYTES, me2j_text, snt_text
 _ME2J_ORDER = [(0, 0), (1, 1), (1, 0), (1, -1)]  # isospin and tz
 
 
-class Plan(NamedTuple):
+class TextPlan(NamedTuple):
     """What a file will take, known before any work, and its pieces."""
 
     elements: int
@@ -40,8 +39,8 @@ def _quantum_numbers(channels: Channels) -> list[tuple[int, int]]:
     ]
 
 
-def me2j_plan(channels: Channels) -> Plan:
-    """Plan a file in the Darmstadt format, whose order needs all channels at once."""
+def me2j_plan(channels: Channels) -> TextPlan:
+    """TextPlan a file in the Darmstadt format, whose order needs all channels at once."""
     space, numbers = channels.space, _quantum_numbers(channels)
     sizes = [int(space.sizes[odd, :, J].sum()) for J, odd in numbers]
     total = sum(2 * size * (size + 1) for size in sizes)
@@ -67,7 +66,7 @@ def me2j_plan(channels: Channels) -> Plan:
             advance(3 * count // 4)
         yield ("\n" if total % 10 else "").encode
 
-    return Plan(total, VALUE_BYTES * total, 8 * total + working, pieces)
+    return TextPlan(total, VALUE_BYTES * total, 8 * total + working, pieces)
 
 
 def _pack_channel(channels: Channels, pairs: Indices, J: int, odd: int, out: Array) -> None:
@@ -98,8 +97,8 @@ def _snt_header(channels: Channels, elements: int, kinetic: bool) -> bytes:
     return "\n".join(lines).encode()
 
 
-def snt_plan(channels: Channels, kinetic: bool) -> Plan:
-    """Plan a file in KSHELL's format, which takes one channel at a time."""
+def snt_plan(channels: Channels, kinetic: bool) -> TextPlan:
+    """TextPlan a file in KSHELL's format, which takes one channel at a time."""
     space = channels.space
     if 2 * len(space.levels) > 9999:
         raise ValueError(f"emax = {space.emax} has too many orbits for the columns of a .snt file")
@@ -124,4 +123,4 @@ def snt_plan(channels: Channels, kinetic: bool) -> Plan:
                 advance(int(counts[start:end].sum()))
 
     # The last channel is still being spelled while the next is computed.
-    return Plan(total, line_bytes * total, (2 + 2 * kinetic) * working, pieces)
+    return TextPlan(total, line_bytes * total, (2 + 2 * kinetic) * working, pieces)

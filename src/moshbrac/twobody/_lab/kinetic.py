@@ -6,10 +6,10 @@ from moshbrac._base.memory import Array
 from moshbrac._nuclear.orbits import exchange_sign
 from moshbrac._nuclear.oscillator import kinetic_matrix
 from moshbrac._nuclear.recoupling import recoupling
-from moshbrac.twobody._lab.pairs import Space
+from moshbrac.twobody._lab.pairs import PairSpace
 
 
-def one_body_kinetic(space: Space) -> Array:
+def one_body_kinetic(space: PairSpace) -> Array:
     """Return p^2 / 2m between the levels."""
     n, l, two_j = space.levels.T
     matrix = np.zeros((len(n), len(n)))
@@ -19,7 +19,7 @@ def one_body_kinetic(space: Space) -> Array:
     return matrix
 
 
-def _gradient(space: Space) -> Array:
+def _gradient(space: PairSpace) -> Array:
     """Return the reduced elements of the gradient between the levels, in oscillator lengths."""
     (n, l, two_j), (np_, lp, two_jp) = space.levels.T[:, None, :], space.levels.T[:, :, None]
     raised = -np.sqrt(l + 1) * (np.sqrt(n + l + 1.5) * (np_ == n) + np.sqrt(n) * (np_ == n - 1))
@@ -29,7 +29,7 @@ def _gradient(space: Space) -> Array:
     return np.asarray((-1.0) ** (lp + (two_j + 3) // 2) * spin * orbital)
 
 
-def momentum_product(space: Space, J: int, odd: int, tz: int) -> Array:
+def momentum_product(space: PairSpace, J: int, odd: int, tz: int) -> Array:
     """Return -p1.p2 / m between `space.pairs`."""
     (first, second), two_j = space.pairs(J, odd, tz).T, space.levels[:, 2]
     gradient = _gradient(space)

@@ -14,7 +14,7 @@ from moshbrac._base.types import AnyPath, Flag, Whole
 from moshbrac._nuclear.orbits import exchange_sign, odd_of
 from moshbrac._nuclear.pair_states import shell_of
 from moshbrac.twobody._lab.channel import Channels
-from moshbrac.twobody._lab.pairs import Orbit, Space, checked_orbit, pair_charge
+from moshbrac.twobody._lab.pairs import Orbit, PairSpace, checked_orbit, pair_charge
 from moshbrac.twobody._lab.write import write_file
 from moshbrac.twobody._operator import Operator
 
@@ -38,7 +38,7 @@ class Lab:
     """
 
     def __init__(self, operator: Operator, emax: int, e2max: int, threads: int) -> None:
-        self._space, self._threads = Space(emax, e2max), threads
+        self._space, self._threads = PairSpace(emax, e2max), threads
         self._channels = Channels(operator, self._space)
 
     @property

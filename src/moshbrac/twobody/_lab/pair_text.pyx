@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 from moshbrac._base.buffers cimport address
 from moshbrac._base.states cimport MAX_QUANTA
-from moshbrac._nuclear.number_text cimport (
+from moshbrac._text.number_text cimport (
     LABEL, PER_LINE, WIDTH, finished, put_in_line, put_label, put_value,
 )
 

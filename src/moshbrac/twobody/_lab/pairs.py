@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moshbrac._base.checks import whole_number
-from moshbrac._nuclear.orbits import Indices, checked_level, levels_to, orbit_numbers
+from moshbrac._base.memory import Indices
+from moshbrac._nuclear.orbits import checked_level, levels_to, orbit_numbers
 
 
 class Orbit(NamedTuple):
@@ -43,7 +44,7 @@ def pair_charge(tz: object) -> int:
     return number
 
 
-class Space:
+class PairSpace:
     """The levels up to emax, by 2n + l, then l, then j, and their pairs a >= b up to e2max."""
 
     def __init__(self, emax: int, e2max: int) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from moshbrac._base.files import output_file, require_space
 from moshbrac._base.memory import require
 from moshbrac._base.progress import progress_bar
-from moshbrac._nuclear.pieces import warn_of_decimals, write_pieces
+from moshbrac._text.pieces import warn_of_decimals, write_pieces
 from moshbrac.twobody._lab.channel import Channels
 from moshbrac.twobody._lab.formats import me2j_plan, snt_plan
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from moshbrac._base.memory import Array
-from moshbrac._nuclear.warn import warn
+from moshbrac._inputs.warn import warn
 from moshbrac._nuclear.waves import Matrices, Wave
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from moshbrac._base.memory import Array
 from moshbrac._base.progress import progress_bar
+from moshbrac._inputs.warn import warn
 from moshbrac._nuclear import flow
 from moshbrac._nuclear.oscillator import kinetic_matrix
-from moshbrac._nuclear.warn import warn
 from moshbrac._nuclear.waves import Matrices, is_wave, radial_size
 from moshbrac.twobody._operator import Operator
 

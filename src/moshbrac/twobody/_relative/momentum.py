@@ -10,9 +10,9 @@ from numpy.polynomial.legendre import leggauss
 
 from moshbrac._base.arrays import number_array
 from moshbrac._base.memory import Array
+from moshbrac._inputs.units import plain_numbers
+from moshbrac._inputs.warn import warn
 from moshbrac._nuclear.oscillator import HBAR_C, extent, radial_functions
-from moshbrac._nuclear.units import plain_numbers
-from moshbrac._nuclear.warn import warn
 from moshbrac._nuclear.waves import Matrices, Wave, symmetric_matrices
 from moshbrac.twobody._operator import Operator
 from moshbrac.twobody._relative.resolution import Resolution

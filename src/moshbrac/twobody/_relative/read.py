@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from moshbrac._nuclear.warn import warn
+from moshbrac._inputs.warn import warn
 from moshbrac.twobody._operator import Operator
 from moshbrac.twobody._relative.containers import read_bytes, without_records
 from moshbrac.twobody._relative.momentum import carried_quanta, checked_mesh, project

@@ -10,12 +10,12 @@ from moshbrac._base.checks import quantum_number, real_number, thread_request
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
 from moshbrac._base.types import AnyPath, Flag, Real, Whole
+from moshbrac._inputs.units import require_same_oscillator
+from moshbrac._inputs.user_functions import finite_matrix, potential_at, require_parameters
 from moshbrac._nuclear.flow import checked_lambda
 from moshbrac._nuclear.orbits import checked_space
 from moshbrac._nuclear.oscillator import HBAR2_M
 from moshbrac._nuclear.radial_mesh import RadialMesh
-from moshbrac._nuclear.units import require_same_oscillator
-from moshbrac._nuclear.user_functions import finite_matrix, potential_at, require_parameters
 from moshbrac._nuclear.waves import Wave, is_wave, radial_size, symmetric_matrices
 from moshbrac.twobody._lab.lab import Lab
 from moshbrac.twobody._lab.pairs import pair_charge

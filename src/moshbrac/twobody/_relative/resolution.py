@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from moshbrac._base.memory import Array
-from moshbrac._nuclear.orbits import Indices
-from moshbrac._nuclear.warn import warn
+from moshbrac._base.memory import Array, Indices
+from moshbrac._inputs.warn import warn
 
 _ROUGHNESS = 0.02  # of the largest value
 _PEAK_ERROR = 5e-5  # of the diagonal's share in a matrix element

@@ -1,0 +1,1 @@
+"""Files of numbers as text, which several threads spell and compress."""

@@ -1,0 +1,1 @@
+"""Three-body states of definite symmetry, and their channels."""

@@ -1,0 +1,1 @@
+"""Files of three-nucleon elements: their formats, their plan and their writing."""

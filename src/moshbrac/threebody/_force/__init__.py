@@ -1,0 +1,1 @@
+"""A three-nucleon force as a tree of sources."""

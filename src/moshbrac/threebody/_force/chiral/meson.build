@@ -1,0 +1,17 @@
+translated += {'threebody/_force/chiral': custom_target(
+  input: ['chiral_loops.pyx'],
+  output: ['chiral_loops.c'],
+  command: cythonize,
+  depend_files: declarations,
+)}
+
+py.install_sources(
+  '__init__.py',
+  'chiral_loops.pyi',
+  'quadrature.py',
+  'regulators.py',
+  'source.py',
+  'spins.py',
+  'terms.py',
+  subdir: 'moshbrac/threebody/_force/chiral',
+)

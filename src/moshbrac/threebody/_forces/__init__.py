@@ -1,1 +1,0 @@
-"""What a three-nucleon force is made from, and its storage."""

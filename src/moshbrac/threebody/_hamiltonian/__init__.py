@@ -1,0 +1,1 @@
+"""Sums of pair Hamiltonians on those states, and their lowest levels."""

@@ -1,0 +1,1 @@
+"""The checked entry points that join the folders below."""

@@ -1,0 +1,202 @@
+"""`Lab`: a three-nucleon force between single-particle states."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from moshbrac._base.checks import flag, quantum_number, whole_number
+from moshbrac._base.environment import default_threads
+from moshbrac._base.files import as_path
+from moshbrac._base.memory import Array
+from moshbrac._base.types import AnyPath, Flag, Whole
+from moshbrac._nuclear.orbits import (
+    checked_level,
+    checked_space,
+    exchange_sign,
+    level_index,
+    levels_to,
+)
+from moshbrac._resumable.writer import checked_executor
+from moshbrac.threebody._basis.channels import checked_two_J, checked_two_T
+from moshbrac.threebody._files.write import Plan
+from moshbrac.threebody._force.tree import Node
+from moshbrac.threebody._lab.amplitudes import Transformation, last_columns
+from moshbrac.threebody._lab.triples import TripleSpace
+
+Orbit = Iterable[Whole]
+
+
+def checked_triple_space(emax: object, e3max: object, e2max: object) -> TripleSpace:
+    """Return a user's limits; e2max and e3max are at most what emax allows."""
+    one, two = checked_space(emax, e2max)
+    return TripleSpace(one, two, min(quantum_number(e3max, "e3max"), 3 * one))
+
+
+class Lab:
+    """A three-nucleon force in the laboratory frame, from `Force.to_lab`.
+
+    It computes what is asked for. States are antisymmetrised but not normalised, as in .me3j files.
+    """
+
+    def __init__(self, force: Node, space: TripleSpace, threads: int) -> None:
+        for two_J in range(1, force.two_J_max() + 1, 2):
+            force.require_quanta(two_J, space.quanta(), "e3max", "the force")
+        self._force, self._space, self._threads = force, space, threads
+        self._work: Transformation | None = None
+
+    @property
+    def emax(self) -> int:
+        """int: The largest 2n + l of one nucleon."""
+        return self._space.emax
+
+    @property
+    def e2max(self) -> int:
+        """int: The largest sum of two nucleons' quanta."""
+        return self._space.e2max
+
+    @property
+    def e3max(self) -> int:
+        """int: The largest sum of all three."""
+        return self._space.e3max
+
+    @property
+    def hw(self) -> float:
+        """float: The oscillator energy in MeV."""
+        return self._force.hw
+
+    def _state(
+        self, values: tuple[Any, ...], names: str, two_J: int, two_T: int
+    ) -> tuple[list[int], int, int]:
+        """Return a user's state with a >= b, its quanta, and its sign: 0 if it vanishes."""
+        levels = [checked_level(x, name, self.emax) for x, name in zip(values, names, strict=False)]
+        quanta, (ja, jb, jc), pair = (
+            [2 * n + l for n, l, _ in levels],
+            (x[2] for x in levels),
+            names[:2],
+        )
+        for count, name, limit in ((2, "e2max", self.e2max), (3, "e3max", self.e3max)):
+            if (most := max(map(sum, combinations(quanta, count)))) > limit:
+                raise ValueError(
+                    f"{count} of {', '.join(names)} have {most} quanta, which exceeds "
+                    f"{name} = {limit}"
+                )
+        Jab, t = whole_number(values[3], f"J{pair}"), whole_number(values[4], f"t{pair}")
+        if not abs(ja - jb) <= 2 * Jab <= ja + jb:
+            raise ValueError(
+                f"J{pair} must be from {abs(ja - jb) // 2} to {(ja + jb) // 2} for these "
+                f"orbits, not {Jab}"
+            )
+        if not abs(2 * Jab - jc) <= two_J <= 2 * Jab + jc:
+            raise ValueError(
+                f"J{pair} = {Jab} and 2j = {jc} of {names[2]} do not couple to two_J = {two_J}"
+            )
+        if t not in range(two_T // 2, 2):
+            raise ValueError(
+                f"t{pair} must be {'0 or 1' if two_T == 1 else '1'} for two_T = {two_T}, not {t}"
+            )
+        a, b, c = (level_index(*level) for level in levels)
+        exchanged = exchange_sign(ja, jb, Jab, t)
+        sign = 1 if a > b else exchanged if a < b else (1 + exchanged) // 2
+        return [max(a, b), min(a, b), c, Jab, t], sum(quanta), sign
+
+    def __call__(
+        self,
+        a: Orbit,
+        b: Orbit,
+        c: Orbit,
+        Jab: Whole,
+        tab: Whole,
+        d: Orbit,
+        e: Orbit,
+        f: Orbit,
+        Jde: Whole,
+        tde: Whole,
+        two_J: Whole,
+        two_T: Whole,
+    ) -> float:
+        """Compute <(a b) Jab tab, c; J T|V|(d e) Jde tde, f; J T>. For many, `write` is far faster.
+
+        Parameters
+        ----------
+        a, b, c, d, e, f : sequence of int
+            (n, l, 2j), in any order.
+        Jab, tab, Jde, tde : int
+            The pairs' angular momenta and isospins.
+        two_J, two_T : int
+            Twice the total ones.
+
+        Returns
+        -------
+        float
+            In MeV. Exactly 0.0 where the parities differ or a pair breaks the Pauli principle.
+
+        Raises
+        ------
+        ValueError
+            If an orbit or a coupling does not exist, or lies outside the model space.
+        """
+        J, T = checked_two_J(two_J), checked_two_T(two_T)
+        bra, nq, sign = self._state((a, b, c, Jab, tab), "abc", J, T)
+        ket, other, other_sign = self._state((d, e, f, Jde, tde), "def", J, T)
+        if sign * other_sign == 0 or (nq - other) % 2:
+            return 0.0
+        if (work := self._work) is None:
+            quanta = self._space.quanta()
+            self._work = work = Transformation(
+                self._force, levels_to(min(self.emax, quanta)), quanta
+            )
+        spins: dict[Any, Array] = {}
+        left, right = (work.amplitudes(np.array([state]), J, T, spins) for state in (bra, ket))
+        acted = work.elements(left, nq, other, J, T)
+        return sign * other_sign * float((acted @ last_columns(right, acted))[0, 0]) + 0.0
+
+    def write(
+        self,
+        path: AnyPath,
+        *,
+        no2b: Flag = False,
+        executor: Executor | None = None,
+        overwrite: Flag = False,
+        progress: Flag = False,
+    ) -> None:
+        """Write all elements to a file, which appears whole or not at all.
+
+        Finished work is kept in the folder ``.NAME.unfinished`` beside the file, so calling this
+        again, for the same force and space, resumes an interrupted run.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            Its ending gives the format: ``.me3j``, ``.me3j.gz`` or ``.stream.bin``.
+        no2b : bool, optional
+            Write only what the normal-ordered two-body approximation needs, as ``.stream.bin``.
+        executor : concurrent.futures.Executor, optional
+            Gets the Jacobi channels, and then one task per J and parity. Its workers must see the
+            folder of `path`.
+        overwrite : bool, optional
+            Replace a file at `path`, once the new one is whole.
+        progress : bool, optional
+            Show progress bars; needs tqdm.
+
+        Raises
+        ------
+        FileExistsError
+            If `path` exists and `overwrite` is false.
+        OSError, MemoryError
+            Before any work, if the disk or, without an executor, the memory is too small.
+        """
+        options = (
+            checked_executor(executor),
+            self._threads or default_threads(),
+            flag(overwrite, "overwrite"),
+        )
+        Plan(self._force, self._space, as_path(path), flag(no2b, "no2b")).write(*options, progress)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._force, self._space, self._threads)
+
+    def __repr__(self) -> str:
+        return f"<Lab: {self._space}; {self._force}>"
