@@ -16,7 +16,7 @@ from moshbrac._api.sizes import count, states
 from moshbrac._api.stream import blocks
 from moshbrac._base.indexing import LIMIT
 from moshbrac._build import VERSION
-from moshbrac._config import get_cython_include, get_include, show_config
+from moshbrac._config import clear_caches, get_cython_include, get_include, show_config
 from moshbrac._fortran import allosbrac, osbrac, osbrac_cache_info
 from moshbrac._storage.writer import write_table
 from moshbrac._table import Table
@@ -35,6 +35,7 @@ __all__ = [
     "block",
     "blocks",
     "bracket",
+    "clear_caches",
     "conventions",
     "count",
     "get_cython_include",

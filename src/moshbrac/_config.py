@@ -1,10 +1,12 @@
-"""What this installation is, and where its header lies."""
+"""What this installation is, where its header lies, and what it keeps in memory."""
 
 import platform
 from pathlib import Path
 
 import numpy as np
 
+from moshbrac._api.diagnostics import clear_bracket_cache
+from moshbrac._base.caches import clear_all
 from moshbrac._base.environment import default_threads
 from moshbrac._build import COMPILER, CYTHON, VERSION
 from moshbrac._engine import simd
@@ -46,3 +48,13 @@ def show_config() -> None:
     print(f"platform:         {platform.system()} {platform.machine()}")
     print(f"instruction set:  {simd.active()} (available: {', '.join(simd.available())})")
     print(f"default threads:  {default_threads()}")
+
+
+def clear_caches() -> None:
+    """Free the process's caches, and the calling thread's cache of `bracket`.
+
+    No result depends on them. The largest holds the terms of chiral three-nucleon forces, up to
+    1.5 GB; docs/limits.md lists the others.
+    """
+    clear_all()
+    clear_bracket_cache()

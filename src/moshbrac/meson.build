@@ -11,6 +11,9 @@ cythonize = [
   '-o', '@OUTDIR@',
   '@INPUT@',
 ]
+# The applications' modules share one copy of Cython's code for memoryviews, which takes longer to
+# compile than any of them.
+cythonize_application = cythonize + ['--shared=moshbrac._base._memoryviews']
 common = declare_dependency(
   dependencies: [cc.find_library('m', required: false), dependency('threads')],
   include_directories: '.',
@@ -70,6 +73,18 @@ translated = {'': custom_target(
   command: cythonize,
   depend_files: declarations,
 )} + translated
+
+py.extension_module(
+  '_memoryviews',
+  custom_target(
+    output: '_memoryviews.c',
+    command: [cython_command, '-3', '-X', 'freethreading_compatible=True', '--generate-shared=@OUTPUT@'],
+    depend_files: facts,
+  ),
+  override_options: ['optimization=2'],
+  install: true,
+  subdir: 'moshbrac/_base',
+)
 
 foreach folder, sources : translated
   foreach source : sources.to_list()

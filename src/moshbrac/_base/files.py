@@ -2,18 +2,33 @@
 
 import errno
 import os
+import platform
 import re
 import shutil
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from moshbrac._base.memory import format_bytes
 from moshbrac._base.types import AnyPath
 
-_DRAFT = re.compile(r"\..+\.moshbrac-[0-9a-f]{32}\.tmp")
+Result = TypeVar("Result")
+
+# The second form is that of releases up to 0.3.0, whose unfinished folders still resume.
+_DRAFT = re.compile(r"\.mb-[0-9a-f]{18}\.tmp|\..+\.moshbrac-[0-9a-f]{32}\.tmp")
+_LONGEST_NAME = 255  # bytes, on nearly every file system
+_LONGEST_PLAIN_PATH = 120  # on Windows, what leaves room for our work files within MAX_PATH = 260
+_PATIENCE = 5.0  # seconds for which a reader or a virus scanner may hold a file on Windows
+_LONGEST_PAUSE = 0.05  # seconds between two tries
+
+
+def is_windows() -> bool:
+    """Tell whether files behave as on Windows."""
+    return platform.system() == "Windows"
 
 
 def as_path(path: AnyPath) -> Path:
@@ -22,17 +37,76 @@ def as_path(path: AnyPath) -> Path:
         raise TypeError(f"path must be a string or a path, not {type(path).__name__}")
     if not os.fspath(path):
         raise ValueError("path must not be empty")
-    return Path(os.path.expanduser(os.fsdecode(path))).absolute()
+    absolute = Path(os.path.expanduser(os.fsdecode(path))).absolute()
+    if sys.platform == "win32" and len(str(absolute)) > _LONGEST_PLAIN_PATH:
+        return Path(extended_length(os.path.abspath(absolute)))
+    return absolute
+
+
+def extended_length(path: str) -> str:
+    """Spell a normalised, absolute path of Windows in the form to which MAX_PATH does not apply."""
+    if path.startswith(("\\\\?\\", "\\\\.\\")):
+        return path
+    return f"\\\\?\\UNC{path[1:]}" if path.startswith("\\\\") else f"\\\\?\\{path}"
+
+
+def _tag(name: str) -> str:
+    return f"{zlib.crc32(os.fsencode(name)):08x}"
 
 
 def draft_of(path: Path) -> Path:
-    """Return a new hidden name beside `path`."""
-    return path.with_name(f".{path.name}.moshbrac-{uuid.uuid4().hex}.tmp")
+    """Return a new hidden name beside `path`. It is short, however long that name is."""
+    return path.with_name(f".mb-{_tag(path.name)}{os.urandom(5).hex()}.tmp")
 
 
 def is_draft(path: Path) -> bool:
     """Tell whether `draft_of` gave this name."""
     return _DRAFT.fullmatch(path.name) is not None
+
+
+def hidden_beside(path: Path, ending: str) -> Path:
+    """Return ``.NAME.ending``, with NAME shortened where the whole would be too long."""
+    name = f".{path.name}.{ending}"
+    if len(os.fsencode(name)) > _LONGEST_NAME:
+        name = f".{path.name[:32]}-{_tag(path.name)}.{ending}"
+    return path.with_name(name)
+
+
+def patiently(action: Callable[[], Result]) -> Result:
+    """Call a function; on Windows, again and again while another process has its file open."""
+    deadline = time.monotonic() + _PATIENCE
+    pause = _LONGEST_PAUSE / 64
+    while True:
+        try:
+            return action()
+        except PermissionError:
+            if not is_windows() or time.monotonic() > deadline:
+                raise
+        time.sleep(pause)
+        pause = min(2 * pause, _LONGEST_PAUSE)
+
+
+def replace(source: Path, target: Path) -> None:
+    """Rename a file or a folder, in place of any file at `target`."""
+    try:
+        patiently(lambda: os.replace(source, target))
+    except PermissionError as error:
+        if not is_windows():
+            raise
+        raise PermissionError(
+            error.errno,
+            "Windows cannot replace a file that is read-only or in use; close the programs that "
+            "read it, and delete any Table that was loaded from it",
+            str(source if is_draft(target) else target),
+        ) from None
+
+
+def require_folder_for(path: Path) -> None:
+    """Raise OSError unless a file of this name could be made."""
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
+    with suppress(FileNotFoundError):
+        path.stat()  # fails if the name is too long
 
 
 def require_space(directory: Path, size: int, what: str) -> None:
@@ -90,28 +164,58 @@ def require_new(path: Path, overwrite: bool) -> None:
         )
 
 
+def _try_lock(descriptor: int) -> bool:
+    """Lock a file until it is closed or its process ends; false if that is not possible."""
+    if sys.platform == "win32":
+        return True  # there an open file cannot be removed anyway
+    import fcntl
+
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
+def _remove_abandoned_drafts(path: Path) -> None:
+    """Remove what killed writers of this file have left. A live one holds a lock on its draft."""
+    for draft in path.parent.glob(f".mb-{_tag(path.name)}*.tmp"):
+        with suppress(OSError):
+            with open(draft, "r+b") as file:
+                # An empty draft may be so new that its writer has not locked it yet.
+                is_abandoned = file.seek(0, os.SEEK_END) > 0 and _try_lock(file.fileno())
+            if is_abandoned:
+                draft.unlink()
+
+
 @contextmanager
 def output_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
     """Open a draft, which takes the name `path` once it is whole and on disk."""
     if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-        with open(path, "wb") as stream:
+        with errors_naming(path, path), open(path, "wb") as stream:
             yield stream
         return
     require_new(path, overwrite)
     path = path.resolve()
+    _remove_abandoned_drafts(path)
     draft = draft_of(path)
     try:
-        with errors_naming(path, draft):
+        with errors_naming(path, draft), ExitStack() as until_published:
             with synced_file(draft) as file:
+                if sys.platform != "win32":
+                    holder = os.dup(file.fileno())
+                    until_published.callback(os.close, holder)
+                    _try_lock(holder)
                 yield file
             publish(draft, path, overwrite)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(FileNotFoundError):
+            patiently(draft.unlink)
 
 
 def publish(draft: Path, path: Path, overwrite: bool) -> None:
     """Give a finished draft the name `path`. Its own name may remain."""
-    (os.replace if overwrite else _rename_to_new)(draft, path)
+    (replace if overwrite else _rename_to_new)(draft, path)
     sync_directory(path.parent)
 
 
@@ -122,4 +226,4 @@ def _rename_to_new(draft: Path, path: Path) -> None:
     except OSError:
         if os.path.lexists(path):
             raise FileExistsError(f"{path} already exists") from None
-        os.replace(draft, path)  # a file system without hard links
+        replace(draft, path)  # a file system without hard links

@@ -33,6 +33,7 @@ translated += {'_base': custom_target(
 py.install_sources(
   '__init__.py',
   'arrays.py',
+  'caches.py',
   'checks.pyi',
   'convention_data.py',
   'environment.py',

@@ -5,10 +5,23 @@ import re
 
 from moshbrac._cli.numbers import real, whole
 
-BUILT_IN = ("minnesota", "coulomb", "kinetic")
 NUCLEI = {"3H": 1, "3He": -1, "3n": 3, "3p": -3}  # neutrons minus protons
 
-_SOURCES = f"a Notre Dame relative file, a NuHamil momentum-space file, or {', '.join(BUILT_IN)}"
+_SOURCES = (
+    "a chiral force such as N3LO_EM500; minnesota, coulomb or kinetic; a Notre Dame relative file; "
+    "or a NuHamil momentum-space file"
+)
+_BYTES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+_BINARY_BYTES = {"k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+_LEAST_BYTES = 1e6  # a smaller number lacks its unit
+
+
+def _memory(text: str) -> float:
+    match = re.fullmatch(r"\s*(\d+\.?\d*(?:e\d{1,2})?)\s*(?:([kmgt])(i?))?b?\s*", text.lower())
+    size = match and float(match[1]) * (_BINARY_BYTES if match[3] else _BYTES)[match[2] or ""]
+    if not size or size < _LEAST_BYTES:
+        raise argparse.ArgumentTypeError(f"expected a size such as 16GB or 500MB, not {text!r}")
+    return float(size)
 
 
 def _nucleus(text: str) -> str:
@@ -39,14 +52,21 @@ def _ramp(text: str) -> int | dict[int, int]:
     return ramp
 
 
-def _add_interaction(parser: argparse.ArgumentParser, is_source: bool = True) -> None:
+def _add_interaction(parser: argparse.ArgumentParser, source: str) -> None:
+    """`source` is "required" or "optional" for an argument, or else the help of --pair."""
     group = parser.add_argument_group("interaction")
     group.add_argument("--hw", type=real, required=True, help="the oscillator energy in MeV")
-    if is_source:
+    if source == "required":
         parser.add_argument("source", metavar="SOURCE", help=_SOURCES)
-        group.add_argument("--coulomb", action="store_true", help="add it between protons")
+    elif source == "optional":
+        default = "by default the pair force of --force, with Coulomb"
+        parser.add_argument("source", nargs="?", metavar="SOURCE", help=f"{_SOURCES}; {default}")
     else:
-        group.add_argument("--pair", dest="source", metavar="SOURCE", help=f"for --srg: {_SOURCES}")
+        group.add_argument("--pair", dest="source", metavar="SOURCE", help=f"{source}: {_SOURCES}")
+    if source in ("required", "optional"):
+        group.add_argument(
+            "--coulomb", action="store_true", default=None, help="add it between protons"
+        )
     group.add_argument("--jmax", type=whole, help="drop the relative waves of larger j")
     group.add_argument("--hbar2-m", type=real, metavar="X", help="in MeV fm^2 (default: 41.471)")
     group.add_argument(
@@ -76,11 +96,11 @@ def _add_force(parser: argparse.ArgumentParser, default_ramp: str) -> None:
     )
 
 
-def _add_output(parser: argparse.ArgumentParser, endings: str) -> None:
+def _add_output(parser: argparse.ArgumentParser, endings: str, what: str = "FILE") -> None:
     parser.add_argument("--emax", type=whole, required=True, help="one particle's largest 2n + l")
     parser.add_argument("--e2max", type=whole, help="a pair's (default: twice EMAX)")
-    parser.add_argument("-o", "--out", "--output", required=True, metavar="FILE", help=endings)
-    parser.add_argument("--overwrite", action="store_true", help="replace what is at FILE")
+    parser.add_argument("-o", "--out", "--output", required=True, metavar=what, help=endings)
+    parser.add_argument("--overwrite", action="store_true", help=f"replace what is at {what}")
     parser.add_argument(
         "--threads", type=whole, help="apart from BLAS's own (default: one per CPU)"
     )
@@ -88,14 +108,14 @@ def _add_output(parser: argparse.ArgumentParser, endings: str) -> None:
 
 def add_twobody(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of that command."""
-    _add_interaction(parser)
+    _add_interaction(parser, "required")
     _add_output(parser, ".snt or .me2j, either with .gz")
     parser.add_argument("--kinetic", action="store_true", help="add it to a .snt file, for KSHELL")
 
 
 def add_threebody(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of that command."""
-    _add_interaction(parser)
+    _add_interaction(parser, "optional")
     parser.add_argument("--nmax", type=whole, required=True, help="odd for negative parity")
     parser.add_argument(
         "--nucleus", type=_nucleus, choices=list(NUCLEI), default="3H", help="(default: 3H)"
@@ -109,18 +129,22 @@ def add_threebody(parser: argparse.ArgumentParser) -> None:
     _add_force(parser, "NMAX")
 
 
-def add_me3j(parser: argparse.ArgumentParser) -> None:
-    """Add the arguments of that command."""
+def _add_three_nucleon_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "force",
         metavar="NAME_OR_FOLDER",
         help="a named force, a stored one, or none for the induced force alone",
     )
-    _add_interaction(parser, is_source=False)
-    _add_output(parser, ".me3j, .me3j.gz or .stream.bin")
     parser.add_argument("--e3max", type=whole, required=True, help="all three particles'")
+    parser.add_argument("--half", action="store_true", help="a .stream.bin in half precision")
     parser.add_argument(
-        "--no2b", action="store_true", help="only the elements of that approximation"
+        "--two-J-max",
+        type=whole,
+        metavar="N",
+        help="twice the J beyond which the force is dropped, such as 15 (default: none is)",
+    )
+    parser.add_argument(
+        "--memory", type=_memory, metavar="SIZE", help="the most to use, such as 16GB"
     )
     parser.add_argument("--store", metavar="FOLDER", help="keep the Jacobi matrices for later runs")
     parser.add_argument(
@@ -130,3 +154,25 @@ def add_me3j(parser: argparse.ArgumentParser) -> None:
         "--dry-run", action="store_true", help="print the size, memory and time only"
     )
     _add_force(parser, "5:40,7:36,9:32,11:28,47:24")
+
+
+def add_me3j(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of that command."""
+    _add_interaction(parser, "for --srg, in place of a named force's own")
+    _add_output(parser, ".me3j, .me3j.gz or .stream.bin")
+    parser.add_argument(
+        "--no2b", action="store_true", help="only the elements of that approximation"
+    )
+    _add_three_nucleon_file(parser)
+
+
+def add_hamiltonian(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of that command."""
+    _add_interaction(parser, "in place of a named force's own")
+    _add_output(parser, "gets the two files and their record", "FOLDER")
+    parser.add_argument("--no2b", action="store_true", help="as for me3j; here it always holds")
+    parser.add_argument("--no-coulomb", action="store_true", help="leave the Coulomb force out")
+    parser.add_argument(
+        "--nucleus", default="O16", help="for the imsrg++ line that is printed (default: O16)"
+    )
+    _add_three_nucleon_file(parser)

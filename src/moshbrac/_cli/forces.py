@@ -1,42 +1,68 @@
-"""The three-nucleon force that the options of ``threebody`` and ``me3j`` describe."""
+"""The three-nucleon force that a command's options describe."""
 
 import math
+import warnings
 from argparse import Namespace
 
 from moshbrac import threebody as th
-from moshbrac._base.files import as_path
+from moshbrac import twobody as tb
 from moshbrac._cli.interaction import hbar2_m_of
-from moshbrac._cli.output import field
-from moshbrac._inputs.warn import warn
-from moshbrac._nuclear.flow import checked_lambda
-from moshbrac.threebody._force.named import NAMES, find_set, set_of
-from moshbrac.threebody._force.tree import nodes_of
+from moshbrac._cli.output import field, warning
+
+
+def ramp_of(hw: float, nmax: int | dict[int, int], two_J_max: int | None) -> dict[int, int]:
+    """Return a ramp as a force has it."""
+    return th.Force.from_matrices(lambda *_: 0, hw, nmax, two_J_max=two_J_max).ramp
+
+
+def nmax_at(ramp: dict[int, int], two_J: int) -> int:
+    """Return a ramp's quanta at one J; -1 beyond its end."""
+    return next((nmax for last, nmax in ramp.items() if two_J <= last), -1)
 
 
 class ForceChoice:
-    """A named force, a stored one or none; and whether it flows together with the pair force."""
+    """A named force, a stored one or none; and whether it flows together with the pair force.
 
-    def __init__(self, args: Namespace, name: str | None) -> None:
-        self._args, self.stored = args, None
-        self._set = None if name is None else find_set(name)
-        self._stored_lam = None
-        if name is not None and self._set is None and name.lower() != "none":
-            if not as_path(name).is_dir():
-                raise ValueError(f"the force {name!r} is no folder, nor one of {NAMES}")
-            self.stored = th.Force.load(name)
-            nodes = nodes_of(self.stored._definition.recipe())
-            self._stored_lam = next((node["lambda"] for node in nodes if "lambda" in node), None)
-            self._set = next((set_of(node) for node in nodes if node["kind"] == "chiral"), None)
-        if (args.cD, args.cE) != (None, None) and (self.stored or not self._set):
+    `brings_pairs` is true for a command whose result includes the pair force. Without a SOURCE, the
+    force's own pair force is put into `args`.
+    """
+
+    def __init__(self, args: Namespace, brings_pairs: bool) -> None:
+        self._args = args
+        self._brings_pairs = brings_pairs
+        self.stored: th.Force | None = None
+        self._info: th.ForceInfo | None = None
+        if args.force is not None and args.force.lower() != "none":
+            with warnings.catch_warnings():
+                if args.force in (getattr(args, "store", None), getattr(args, "out", None)):
+                    warnings.simplefilter("ignore")  # that folder is this command's own
+                name = th.Force.set_named(args.force)
+            self.stored = None if name else th.Force.load(args.force)
+            self._info = (self.stored or th.Force.named(args.force, args.hw, 0)).info
+        if (args.cD, args.cE) != (None, None) and (self.stored or not self._info):
             raise ValueError("--cD and --cE need a named force")
+        if brings_pairs and args.source is None:
+            self._bring_pair_force()
+            args.coulomb = args.coulomb is not False
+            if args.srg is None and self._info:
+                args.srg = self._info.lam
         if args.srg is None and args.evolve:
             raise ValueError("--evolve needs --srg")
         if args.srg is not None:
-            checked_lambda(args.srg, args.hw, hbar2_m_of(args))
-        if self._stored_lam is not None:
-            self._require_stored_lambda(self._stored_lam)
-        by_default = bool(self._set and not self._set.lam and self._stored_lam is None)
-        self.flows = args.srg is not None and (args.evolve == "all" if args.evolve else by_default)
+            tb.PairSource("kinetic", args.hw, hbar2_m=hbar2_m_of(args)).flow_nmax(args.srg, 0, 0)
+        if self.stored and self.stored.lam:
+            self._require_stored_lambda(self.stored.lam)
+        self.flows = self._flows()
+        if self.flows and args.source is None:
+            self._bring_pair_force()
+
+    def _bring_pair_force(self) -> None:
+        name = self._info.pair_force if self._info else None
+        if name not in ("minnesota", *tb.CHIRAL_FORCES):
+            missing = "SOURCE" if self._args.command == "threebody" else "--pair SOURCE"
+            need = "this command needs" if self._brings_pairs else "--srg needs"
+            raise ValueError(f"{need} {missing}: only a named force brings its own pair force")
+        self._args.source = name
 
     def _require_stored_lambda(self, lam: float) -> None:
         if self._args.evolve == "all" or not math.isclose(self._args.srg or lam, lam):
@@ -45,39 +71,53 @@ class ForceChoice:
                 f"with a pair force of --srg {lam:g}"
             )
 
-    def initial(self, hw: float, ramp: dict[int, int]) -> th.Force | None:
+    def _flows(self) -> bool:
+        args, info = self._args, self._info
+        if args.srg is None:
+            return False
+        if args.evolve:
+            if args.evolve == "pair":
+                warnings.filterwarnings("ignore", "the pair force is evolved to .* but .* is not")
+            return bool(args.evolve == "all")
+        if info is None:
+            return bool(args.command != "threebody")  # "none" asks for the induced force
+        if info.name or not info.may_flow:
+            return info.may_flow
+        if not self._brings_pairs and args.source is not None:
+            return True  # --pair has no other use
+        warning(
+            "the stored force is no named set, so it is not known whether it should flow, and it "
+            "does not; say --evolve all or --evolve pair"
+        )
+        return False
+
+    def initial(self, hw: float, ramp: int | dict[int, int]) -> th.Force | None:
         """Return the force before any flow; a stored one keeps its own hw and quanta."""
-        if self.stored or self._set is None:
+        if self.stored or self._info is None or self._info.name is None:
             return self.stored
         options = {"hbar2_m": hbar2_m_of(self._args), "cD": self._args.cD, "cE": self._args.cE}
-        return th.Force.named(self._set.name, hw, ramp, **options)
+        return th.Force.named(self._info.name, hw, ramp, **options)
 
-    def report(self, force: th.Force | None, has_pair_force: bool) -> None:
-        """Say which practice is followed, and warn where the constants were fitted otherwise."""
-        srg, fitted = self._args.srg, self._stored_lam or (self._set.lam if self._set else None)
-        if force:
-            field("3N force", force._definition)
+    def _practice(self, force: th.Force | None) -> str:
         if self.flows:
-            practice = "evolved together with the pair force, induced force included"
-        elif self._stored_lam:
-            practice = (
-                f"stored after the flow; it goes with a pair force evolved to {fitted:g} / fm"
-            )
-        elif force:
-            practice = (
-                "not evolved"
-                + f"; it goes with a pair force evolved alone to {fitted or 0:g} / fm"
-                * bool(fitted)
-            )
-        else:
-            practice = "none, not even the induced force"
+            return "evolved together with the pair force, induced force included"
+        if force is None:
+            return "none, not even the induced force"
+        if force.lam:
+            return f"stored after the flow; it goes with a pair force evolved to {force.lam:g} / fm"
+        if fitted := force.info.lam:
+            return f"not evolved; it goes with a pair force evolved alone to {fitted:g} / fm"
+        return "not evolved"
+
+    def report(self, force: th.Force | None) -> None:
+        """Say which practice is followed."""
+        srg = self._args.srg
+        fitted = self._info.lam if self._info else None
+        if force:
+            field("3N force", force.description)
         if srg is not None or fitted:
+            can_choose = srg is not None and not (self.stored and self.stored.lam)
             other = f" (--evolve {'pair' if self.flows else 'all'} does otherwise)"
-            field("3N practice", practice + other * (srg is not None and not self._stored_lam))
-        if (
-            fitted
-            and not self.flows
-            and (has_pair_force or srg)
-            and not math.isclose(srg or 0, fitted)
-        ):
-            warn(f"this force goes with a pair force that is evolved by --srg {fitted:g}")
+            field("3N practice", self._practice(force) + other * can_choose)
+        if fitted and srg and not (self.flows or self._brings_pairs or math.isclose(srg, fitted)):
+            warning(f"this force goes with a pair force that is evolved by --srg {fitted:g}")

@@ -29,12 +29,16 @@ _EXAMPLES = {
     "threebody": [
         "threebody minnesota --hw 20 --nmax 20",
         "threebody minnesota --hw 20 --nmax 11 --nucleus 3He --coulomb --J 3/2 --levels 3",
-        "threebody minnesota --hw 24 --nmax 12 --force 3NF400 --srg 2",
+        "threebody --force EM1.8/2.0 --hw 24 --nmax 12",
     ],
     "me3j": [
         "me3j EM1.8/2.0 --hw 16 --emax 6 --e3max 6 --out v.me3j.gz",
         "me3j EM1.8/2.0 --hw 16 --emax 12 --e3max 16 --no2b --out v.stream.bin --dry-run",
-        "me3j 3NF400 --hw 20 --emax 2 --e3max 4 --srg 2 --pair minnesota --ramp 8 --out v.me3j",
+        "me3j 3NF400 --hw 36 --emax 1 --e3max 1 --srg 2 --ramp 14 --two-J-max 1 --out v.me3j",
+    ],
+    "hamiltonian": [
+        "hamiltonian EM1.8/2.0 --hw 16 --emax 4 --e3max 6 --out o16",
+        "hamiltonian DN2LOGO394 --hw 12 --emax 14 --e3max 20 --half --out large --dry-run",
     ],
     "check": ["check 20", "check 16 --masses 3 1 --order cm-rel --method paper"],
     "info": ["info", "info brackets20 --verify", "info --nqmax 80 --parity even"],
@@ -147,15 +151,18 @@ def build_parser() -> argparse.ArgumentParser:
     application_options.add_me3j(
         command("me3j", "write the matrix elements of a three-nucleon force to a file")
     )
+    application_options.add_hamiltonian(
+        command("hamiltonian", "write a nucleus's two- and three-nucleon files, for imsrg++")
+    )
 
     check = command("check", "run the four tests of Efros (2021)")
     check.add_argument("nqmax", type=whole, nargs="?", default=16, metavar="NQMAX")
     check.add_argument("--method", choices=["stable", "paper"], default="stable")
     _add_transform(check, "transformation (default: the paper's, --masses 1 1 --order rel-cm)")
 
-    info = command("info", "describe this build, a stored table, or the size of a table")
+    info = command("info", "describe this build, a stored table or force, or the size of a table")
     subject = info.add_mutually_exclusive_group()
-    subject.add_argument("path", nargs="?", metavar="DIR", help="a stored table")
+    subject.add_argument("path", nargs="?", metavar="DIR", help="a stored table or force")
     subject.add_argument("--nqmax", type=whole, help="of a table that is not computed")
     info.add_argument("--verify", action="store_true", help="compare the checksums of DIR")
     _add_selection(info)

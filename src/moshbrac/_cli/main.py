@@ -1,15 +1,18 @@
 """Runs a subcommand, and turns its exceptions into one line and an exit status."""
 
-import errno
-import os
-import platform
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import NoReturn
 
 from moshbrac._base.environment import default_threads
-from moshbrac._cli import bracket, check, info, me3j, table, threebody, twobody
+from moshbrac._cli import bracket, check, hamiltonian, info, me3j, table, threebody, twobody
 from moshbrac._cli.grammar import build_parser
+from moshbrac._cli.output import ReaderLeft, discard, guarded_streams, warning
 
 COMMANDS = {
     "bracket": bracket.run,
@@ -17,42 +20,77 @@ COMMANDS = {
     "twobody": twobody.run,
     "threebody": threebody.run,
     "me3j": me3j.run,
+    "hamiltonian": hamiltonian.run,
     "check": check.run,
     "info": info.run,
 }
+_BY_SIGNAL = 128  # plus its number is the status that a shell reports
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"moshbrac: warning: {message}", file=sys.stderr)
+class _Terminated(KeyboardInterrupt):
+    """A signal has asked the process to end."""
 
 
-def _is_closed_pipe(error: Exception) -> bool:
-    if isinstance(error, OSError) and platform.system() == "Windows" and error.filename is None:
-        return error.errno in (errno.EINVAL, errno.EPIPE)
-    return isinstance(error, BrokenPipeError)
+def _terminate(number: int, _: object) -> NoReturn:
+    signal.signal(number, signal.SIG_DFL)  # a second one does not wait
+    raise _Terminated(number)
+
+
+@contextmanager
+def _signals_as_exceptions() -> Iterator[None]:
+    """Let a batch system's SIGTERM, or a closed terminal, tidy up as Ctrl-C does."""
+    with ExitStack() as stack:
+        for name in ("SIGTERM", "SIGHUP"):
+            number = getattr(signal, name, None)
+            is_main = threading.current_thread() is threading.main_thread()
+            if number and is_main and signal.getsignal(number) == signal.SIG_DFL:
+                stack.callback(signal.signal, number, signal.SIG_DFL)
+                signal.signal(number, _terminate)
+        yield
+
+
+def _writes_files(args: Namespace) -> bool:
+    is_csv_file = getattr(args, "csv", None) not in (None, "-", "/dev/stdout")
+    return is_csv_file or any(getattr(args, name, None) for name in ("out", "output"))
+
+
+def _run(args: Namespace) -> int:
+    shown: set[str] = set()
+
+    def show_once(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            warning(message)
+
+    default_threads()  # a bad MOSHBRAC_NUM_THREADS is reported before any work
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        warnings.showwarning = show_once
+        if _writes_files(args):
+            stack.enter_context(_signals_as_exceptions())
+        status = COMMANDS[args.command](args)
+    print(end="", flush=True)
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
-    args = build_parser().parse_args(argv)
-    try:
-        default_threads()  # a bad MOSHBRAC_NUM_THREADS is reported before any work
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            status = COMMANDS[args.command](args)
-        sys.stdout.flush()
-        return status
-    except KeyboardInterrupt:
-        status, message = 130, "interrupted"
-    except (ValueError, TypeError, OverflowError, MemoryError, OSError, ImportError) as error:
-        status, message = 1, f"error: {str(error) or type(error).__name__}"
-        if _is_closed_pipe(error):
-            status, message = 0, ""
-    if message:
+    with guarded_streams(output_is_result=False):
+        args = build_parser().parse_args(argv)
+    with guarded_streams(output_is_result=not _writes_files(args)):
+        try:
+            return _run(args)
+        except ReaderLeft:
+            return 0
+        except _Terminated as stop:
+            status, message = _BY_SIGNAL + stop.args[0], "terminated"
+        except KeyboardInterrupt:
+            status, message = _BY_SIGNAL + signal.SIGINT, "interrupted"
+        except (ValueError, TypeError, OverflowError, MemoryError, OSError, ImportError) as error:
+            status, message = 1, f"error: {str(error) or type(error).__name__}"
         print(f"moshbrac: {message}", file=sys.stderr)
-    try:
-        sys.stdout.flush()
-    except OSError:
-        # Or Python would complain again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return status
+        try:
+            print(end="", flush=True)
+        except (OSError, ReaderLeft):
+            discard(sys.stdout)
+    return int(status)

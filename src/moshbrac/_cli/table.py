@@ -15,7 +15,7 @@ from moshbrac._base.indexing import part_quanta, parts
 from moshbrac._base.memory import format_bytes
 from moshbrac._cli.csv import write_csv
 from moshbrac._cli.grammar import selection_of, transform_of
-from moshbrac._cli.output import field, shows_progress
+from moshbrac._cli.output import field, shows_progress, warning
 from moshbrac._engine import simd
 
 
@@ -68,7 +68,7 @@ def run(args: Namespace) -> int:
         nothing = f"no bracket up to {args.nqmax} quanta has the chosen --L and --parity"
         if args.output is None and args.csv is None:
             raise ValueError(f"{nothing}, so there is nothing to time or check")
-        print(f"moshbrac: warning: {nothing}", file=sys.stderr)
+        warning(nothing)
     csv_on_screen = args.csv == "-" and sys.stdout.isatty()
     long = size > (1e6 if args.csv else 2e7) and not csv_on_screen
     options: dict[str, Any] = dict(

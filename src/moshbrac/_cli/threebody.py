@@ -9,11 +9,12 @@ from moshbrac import threebody as th
 from moshbrac._base.checks import quantum_number, whole_number
 from moshbrac._base.memory import Array
 from moshbrac._cli.application_options import NUCLEI
-from moshbrac._cli.forces import ForceChoice
+from moshbrac._cli.forces import ForceChoice, nmax_at, ramp_of
 from moshbrac._cli.interaction import PairForce
 from moshbrac._cli.output import field, shows_progress
-from moshbrac.threebody._basis.channels import checked_ramp, steps_of
-from moshbrac.threebody._hamiltonian import levels as _levels
+
+DEAF_STATES = 1500  # from here on, LAPACK takes seconds
+_LONG_NMAX, _LONG_FORCE_NMAX = 40, 20
 
 
 def _doubled(value: float, name: str) -> int:
@@ -24,13 +25,19 @@ def _doubled(value: float, name: str) -> int:
 
 def _energies(hamiltonian: th.Hamiltonian, count: int) -> Array:
     """LAPACK is deaf to Ctrl-C, so during a long call that ends the process."""
-    size, is_main = hamiltonian.shape[0], threading.current_thread() is threading.main_thread()
-    ends = size > _levels.DENSE_STATES and _levels.is_dense_better(size, count) and is_main
+    is_main = threading.current_thread() is threading.main_thread()
+    ends = hamiltonian.shape[0] > DEAF_STATES and not hamiltonian.iterates(count) and is_main
     with ExitStack() as stack:
         if ends and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
             signal.signal(signal.SIGINT, signal.SIG_DFL)
         return hamiltonian.energies(count)
+
+
+def _force_quanta(args: Namespace, nmax: int, two_J: int) -> dict[int, int]:
+    """Return a ramp that ends at this J, and has no more quanta than this J needs."""
+    ramp = ramp_of(args.hw, nmax if args.ramp is None else args.ramp, None)
+    return {two_J: nmax_at(ramp, two_J)} if two_J <= max(ramp) else ramp
 
 
 def run(args: Namespace) -> int:
@@ -43,17 +50,20 @@ def run(args: Namespace) -> int:
     if not abs(two_Tz) <= two_T <= 3:
         allowed = "3/2" if abs(two_Tz) == 3 else "1/2 or 3/2"
         raise ValueError(f"T must be {allowed} for {args.nucleus}, not {two_T}/2")
-    choice = ForceChoice(args, args.force)
+    choice = ForceChoice(args, brings_pairs=True)
     if args.ramp is not None and not choice.flows:
         raise ValueError("--ramp is the space of a three-body flow, and there is none")
-    ramp = checked_ramp(nmax if args.ramp is None else args.ramp, None)
-    quanta = {two_J: ramp[two_J // 2]} if two_J // 2 < len(ramp) else steps_of(ramp)
+    quanta = _force_quanta(args, nmax, two_J)
     pair = PairForce(args, args.hw, max(nmax, *quanta.values()))
-    relative, force = pair.final(), choice.initial(args.hw, quanta)
+    relative = pair.final()
+    force = choice.initial(args.hw, quanta)
     if choice.flows:
-        force = th.Force.evolved(pair.bare, args.srg, quanta, initial=force)
-    choice.report(force, has_pair_force=True)
-    progress = shows_progress(nmax > 40 or (force is not None and force.nmax > 20))
+        force = th.Force.evolved(pair.bare(), args.srg, quanta, initial=force)
+    choice.report(force)
+    if force is not None:
+        force.check_pair_force(relative)
+    is_long = nmax > _LONG_NMAX or (force is not None and force.nmax > _LONG_FORCE_NMAX)
+    progress = shows_progress(is_long)
     hamiltonian = th.nucleon_operator(
         relative, nmax, two_J, two_T, two_Tz=two_Tz, force=force, progress=progress
     )

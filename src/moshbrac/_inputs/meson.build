@@ -1,5 +1,6 @@
 py.install_sources(
   '__init__.py',
+  'names.py',
   'units.py',
   'user_functions.py',
   'warn.py',

@@ -86,7 +86,8 @@ def require_pointwise(
     potential: Callable[[Array], object], r: Array, values: Array, what: str
 ) -> None:
     """Raise ValueError unless each distance alone gives the value that it gave among others."""
-    alone, typical = values.copy(), np.abs(values).max()
+    alone = values.copy()
+    typical = np.abs(values).max()
     for i in range(len(r)):
         with suppress(Exception):  # a function that needs several distances tells nothing
             alone[i] = potential_at(potential, r[i : i + 1], what).item()

@@ -2,11 +2,30 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_is_silenced = ContextVar("is_silenced", default=False)
 
 
 def warn(message: str) -> None:
     """Issue a RuntimeWarning from the first caller outside this package."""
-    frame, level = inspect.currentframe(), 1
+    if _is_silenced.get():
+        return
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "moshbrac":
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drop our warnings in this thread. Python's own filters belong to all threads."""
+    token = _is_silenced.set(True)
+    try:
+        yield
+    finally:
+        _is_silenced.reset(token)

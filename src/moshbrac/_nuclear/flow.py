@@ -3,7 +3,7 @@
 In T's eigenbasis, dV/ds = -(t_i - t_k)^2 V_ik + [[T, V], V]. The first part is stiff and is
 integrated exactly. The second costs one matrix product, and is integrated by the exponential Adams
 method (M. Hochbruck and A. Ostermann, Acta Numerica 19 (2010) 209), as a predictor and a corrector
-whose difference controls the step.
+whose difference controls the step. Equation numbers refer to docs/equations.md.
 """
 
 import math
@@ -19,17 +19,30 @@ from moshbrac._nuclear.oscillator import HBAR_C
 
 _POINTS = 7  # earlier slopes that the predictor uses
 _FACTORIALS = np.cumprod([1.0, *range(1, _POINTS + 1)])
+# Of lambda's energy, in units of hw. Above, lambda is taken for MeV; below, the steps grow as
+# 1 / lambda^4.
+_MOST_ENERGY, _LEAST_ENERGY = 5000, 1 / 30
+_DEGENERATE = 1e-12  # of the largest kinetic energy
+
+# The control of the step, after E. Hairer, S. P. Norsett and G. Wanner, Solving Ordinary
+# Differential Equations I.
+_SAFETY = 0.85  # times the step that would just meet the tolerance
+_LEAST_CHANGE, _MOST_CHANGE = 0.2, 2
+_FIRST_ERROR = 0.1  # of the tolerance, for the first step, which is Euler's
+_LAST_STRETCH = 1.05  # a step may grow by this to reach the end
+_MOST_REJECTIONS = 2  # after more in a row, the earlier slopes are too far back
+_NO_ERROR = 1e-30  # stands for 0 under a negative power
 
 
 def checked_lambda(lam: object, hw: float, hbar2_m: float) -> float:
     """Return a user's lambda, if its energy lies within reach of the oscillator's."""
     value = positive_number(plain_numbers(lam, "lambda", ("1/fm",)), "lambda (lam)")
-    if hbar2_m * value * value > 5000 * hw:
+    if hbar2_m * value * value > _MOST_ENERGY * hw:
         raise ValueError(
             f"lambda = {value:g} looks like MeV, but must be in 1/fm: {value:g} MeV is "
             f"{value / HBAR_C:.3g} / fm"
         )
-    if hbar2_m * value * value < hw / 30:  # from here on, the steps grow as 1 / lambda^4
+    if hbar2_m * value * value < _LEAST_ENERGY * hw:
         raise ValueError(
             f"lambda = {value:g} / fm is too small: the oscillator cannot resolve it, and the flow "
             f"could take hours. If it is the flow parameter in fm^4, lambda is "
@@ -45,16 +58,19 @@ def end_of(lam: float, hbar2_m: float) -> float:
 
 def flow_bytes(size: int) -> int:
     """Bound the memory of a flow, beside its arguments."""
-    return 8 * size * size * (5 + (_POINTS + 5) // 2)
+    squares = 5  # V, [T, V], their product, and two for the changes of basis
+    triangles = _POINTS + 5  # the slopes, V, the newest slope, two trials and a spare
+    return 8 * size * size * (squares + triangles // 2)
 
 
 class _Equation:
-    """The two parts of dV/ds on packed lower triangles, for ascending kinetic energies."""
+    """The two parts of Eq. (13) on packed lower triangles, for ascending kinetic energies."""
 
     def __init__(self, energies: Array) -> None:
         # Three bodies have few distinct kinetic energies, so the stiff part has small tables.
-        is_new = np.r_[True, np.diff(energies) > 1e-12 * np.abs(energies).max()]
-        self._classes, distinct = (is_new.cumsum() - 1).astype(np.intc), energies[is_new]
+        is_new = np.r_[True, np.diff(energies) > _DEGENERATE * np.abs(energies).max()]
+        self._classes = (is_new.cumsum() - 1).astype(np.intc)
+        distinct = energies[is_new]
         self._energies = distinct[self._classes]
         self.rates = np.subtract.outer(distinct, distinct)[np.tril_indices(len(distinct))] ** 2
         self._matrix, self._generator, self._product = np.empty((3, len(energies), len(energies)))
@@ -75,46 +91,60 @@ class _Equation:
     def advance(
         self, start: Array, slopes: list[Array], times: Array, step: float, phi: Array, out: Array
     ) -> Array:
-        """Take a step along the polynomial through the slopes at these times, counted in steps."""
+        """Eq. (14): step along the polynomial through the slopes at these times, in steps."""
         count = len(slopes)
-        to_series = np.linalg.inv(np.vander(times, increasing=True)) * _FACTORIALS[:count, None]
+        derivatives = np.linalg.inv(np.vander(times, increasing=True)) * _FACTORIALS[:count, None]
         combination = np.zeros((count + 1, len(phi)))
-        combination[:count, :count], combination[count, -1] = step * to_series.T, 1
+        combination[:count, :count] = step * derivatives.T
+        combination[count, -1] = 1  # the start decays by exp(-z)
         loops.weighted_sum([*slopes, start], combination @ phi, self._classes, out)
         return out
+
+
+def _step_change(error: float, order: int) -> float:
+    """Return the factor for the next step, given the error in units of the tolerance."""
+    ideal = _SAFETY * max(error, _NO_ERROR) ** (-1 / order) if error < math.inf else 0
+    return float(min(max(ideal, _LEAST_CHANGE), _MOST_CHANGE))
 
 
 def _integrate(
     equation: _Equation, v: Array, end: float, tol: float, report: Callable[[float], object]
 ) -> Array:
     """Return V at s = end."""
-    slopes, times = [equation.slope(v, np.empty_like(v))], [0.0]
+    slopes = [equation.slope(v, np.empty_like(v))]
+    times = [0.0]
     predicted, corrected, newest = (np.empty_like(v) for _ in range(3))
     phi = np.empty((_POINTS + 2, len(equation.rates)))
     speed = np.abs(slopes[0]).max()
     rate = equation.rates.max() + speed / np.abs(v).max()
-    step, s = math.sqrt(0.1 * tol / (speed * rate)) if speed else end, 0.0
-    first_step, rejections = step, 0
+    step = first_step = math.sqrt(_FIRST_ERROR * tol / (speed * rate)) if speed else end
+    s = 0.0
+    rejections = 0
     while s < end:
         remaining = end - s
-        step = remaining if remaining < 1.05 * step else min(step, remaining / 2)
+        step = remaining if remaining < _LAST_STRETCH * step else min(step, remaining / 2)
         loops.phi_functions(step * equation.rates, phi)
         past = (np.array(times) - s) / step
-        equation.slope(equation.advance(v, slopes, past, step, phi, predicted), newest)
+        equation.advance(v, slopes, past, step, phi, predicted)
+        equation.slope(predicted, newest)
         equation.advance(v, [*slopes, newest], np.r_[past, 1], step, phi, corrected)
         predicted -= corrected
         error = max(predicted.max(), -predicted.min()) / tol
-        change = 0.85 * max(error, 1e-30) ** (-1 / (len(slopes) + 1)) if error < math.inf else 0
+        change = _step_change(error, order=len(slopes) + 1)
         if error <= 1:
-            v, corrected, s, rejections = corrected, v, end if step == remaining else s + step, 0
+            v, corrected = corrected, v
+            s = end if step == remaining else s + step
+            rejections = 0
             spare = slopes.pop(0) if len(slopes) == _POINTS else np.empty_like(v)
             if s < end:
                 slopes.append(equation.slope(v, spare))
             times = [*times, s][-len(slopes) :]
-            report(math.log1p(s / first_step) / math.log1p(end / first_step))
-        elif (rejections := rejections + 1) > 2:  # the earlier slopes are too far back by now
-            del slopes[:-2], times[:-2]
-        step *= min(max(change, 0.2), 2)
+            report(math.log1p(s / first_step) / math.log1p(end / first_step))  # steps grow with s
+        else:
+            rejections += 1
+            if rejections > _MOST_REJECTIONS:
+                del slopes[:-2], times[:-2]
+        step *= change
         if s + step == s:
             raise ValueError(
                 "the flow diverges: the interaction is too large beside the kinetic energy"
@@ -137,7 +167,8 @@ def evolved(
     if not interaction.any():
         return np.zeros(interaction.shape)
     scale = np.abs(energies).max()
-    equation, packed = _Equation(energies / scale), np.empty(len(states) * (len(states) + 1) // 2)
+    equation = _Equation(energies / scale)
+    packed = np.empty(len(states) * (len(states) + 1) // 2)
     loops.pack_with_transpose(product(states.T, product(interaction, states)), packed)
     packed = _integrate(equation, packed / (2 * scale), end * scale**2, tol / scale, report)
     result = product(states, product(equation.square(packed), states.T))

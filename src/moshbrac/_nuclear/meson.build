@@ -2,12 +2,14 @@ declarations += files('pair_amplitudes.pxd', 'recoupling.pxd')
 translated += {'_nuclear': custom_target(
   input: ['matrix_loops.pyx', 'pair_amplitudes.pyx', 'recoupling.pyx'],
   output: ['matrix_loops.c', 'pair_amplitudes.c', 'recoupling.c'],
-  command: cythonize,
+  command: cythonize_application,
   depend_files: declarations,
 )}
 
 py.install_sources(
   '__init__.py',
+  'bessel.py',
+  'clebsch_gordan.py',
   'flow.py',
   'matrix_loops.pyi',
   'orbits.py',

@@ -42,7 +42,8 @@ def orbit_numbers(value: Any, name: str, meanings: tuple[str, ...]) -> list[Any]
 def checked_level(value: Any, name: str, emax: int) -> tuple[int, int, int]:
     """Return a user's n, l and 2j, if they are in the model space."""
     numbers = orbit_numbers(value, name, ("n", "l", "2j"))
-    n, l = quantum_number(numbers[0], f"n of {name}"), quantum_number(numbers[1], f"l of {name}")
+    n = quantum_number(numbers[0], f"n of {name}")
+    l = quantum_number(numbers[1], f"l of {name}")
     two_j = whole_number(numbers[2], f"2j of {name}")
     if two_j < 1 or abs(two_j - 2 * l) != 1:
         raise ValueError(

@@ -1,9 +1,8 @@
-"""The loop behind pair_states.py. Nothing is checked; arrays are contiguous, of ints or doubles."""
+"""The loop behind pair_states.py: Eq. (17) of docs/equations.md."""
 
 from libc.math cimport isnan, sqrt
 from libc.stdlib cimport free, malloc
 
-from moshbrac._base.buffers cimport address
 from moshbrac._base.checks cimport NO_MEMORY, OK, raise_for
 from moshbrac._base.states cimport State, couples, dimension, index_of, phase
 from moshbrac._nuclear.recoupling cimport jj_to_ls, wigner_6j
@@ -20,7 +19,8 @@ cdef struct Level:
 cdef int add_one_L(const Level* pairs, Py_ssize_t count, const Moving* states,
                    Py_ssize_t rows, int nq, int L, int J, double* out) noexcept nogil:
     # One L of the sum. The brackets are those of Transform.from_masses(1, 1, order="cm-rel").
-    cdef Py_ssize_t dim = dimension(nq, L), whole = dim * dim if count > FEW_PAIRS else 0, i, k
+    cdef Py_ssize_t dim = dimension(nq, L), i, k
+    cdef Py_ssize_t whole = dim * dim if count > FEW_PAIRS else 0  # cells of the block, if any
     cdef double* block = <double*>malloc((whole + 3 * count) * sizeof(double))
     if block == NULL or whole and fill_block(nq, L, sqrt(0.5), sqrt(0.5), block) != OK:
         free(block)
@@ -61,12 +61,15 @@ cdef int add_one_L(const Level* pairs, Py_ssize_t count, const Moving* states,
     return status
 
 
-def add_amplitudes(pairs, states, int nq, int J, out):
+def add_amplitudes(const int[:, :, ::1] pairs, const int[:, ::1] states, int nq, int J,
+                   double[:, ::1] out):
     """Add <state|a b; J> to out[state, pair], for pairs of shape (count, 2, 3)."""
-    cdef const Level* levels = <Level*>address(pairs)
-    cdef const Moving* moving = <Moving*>address(states)
-    cdef double* cells = address(out)
-    cdef Py_ssize_t count = len(pairs), rows = len(states)
+    cdef Py_ssize_t count = pairs.shape[0], rows = states.shape[0]
+    if count == 0 or rows == 0:
+        return
+    cdef const Level* levels = <const Level*>&pairs[0, 0, 0]
+    cdef const Moving* moving = <const Moving*>&states[0, 0]
+    cdef double* cells = &out[0, 0]
     cdef int L, status = OK
     with nogil:
         for L in range(max(J - 1, 0), J + 2):

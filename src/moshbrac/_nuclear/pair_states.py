@@ -1,16 +1,16 @@
 """Two nucleons in orbits, expanded in the states of their centre of mass and relative motion."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from moshbrac._base.caches import process_cache
 from moshbrac._base.memory import Array
 from moshbrac._nuclear.pair_amplitudes import add_amplitudes
 
 
-@lru_cache(64)
+@process_cache(64)
 def _all_states(nq: int, t: int, jmax: int) -> NDArray[np.intc]:
     """List N, Lambda, n, l, s, j by the centre of mass's quanta, then Lambda, s, j and l."""
     rows = [

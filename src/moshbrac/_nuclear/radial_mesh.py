@@ -23,17 +23,36 @@ _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, _ORDER - 1))
 # A jump can hide between a panel's last node and its end, so the ends are sampled too.
 _SAMPLES = np.concatenate([_NODES, [-1, 1]])
+_END_NOISE = 20  # times the samples' own, in a series at its ends
 # From a panel's samples: its last Legendre coefficients, and the misfit of the series at its ends.
 _MISFITS = np.block(
     [
         [_TO_SERIES[-3:], np.zeros((3, 2))],
-        [legendre.legvander([-1, 1], _ORDER - 1) @ _TO_SERIES / 20, -np.eye(2) / 20],
+        [
+            legendre.legvander([-1, 1], _ORDER - 1) @ _TO_SERIES / _END_NOISE,
+            -np.eye(2) / _END_NOISE,
+        ],
     ]
 )
 _MOST_PANELS = 200_000
 # Differences such as exp(r) - 1 have no digits left in the innermost panels. So many may go.
 _SKIPPED_PANELS = (0, 4, 8, 12, 16)
 _PROBED_FULLY = 12  # potentials that are tried one distance at a time in every panel
+_PROBED_PANELS = 15  # of which the later potentials are tried in one
+_FIRST_PROBE = 0.01  # closer in, a potential may be noisy
+
+# The panels, in oscillator lengths: shrinking fourfold towards a singular origin, then of equal
+# widths, in which 24 nodes hold the states of 200 quanta.
+_INNER_EDGES = np.r_[4.0 ** np.arange(-26, -1), np.arange(1, 24) / 8]
+_OUTER_START, _OUTER_WIDTH = 3, 0.25
+
+# What a panel may contribute to the error, as a share of the potential's size. A step stops at the
+# spacing of doubles, and noise at its own level: between these shares, as hw suggests.
+_STRICT_SHARE = 3e-16
+_LEAST_NOISY_SHARE, _MOST_NOISY_SHARE, _NOISY_SHARE_OF_HW = 1e-15, 1e-10, 1e-14
+_OWN_ROUNDING = 1e-13  # of a potential's values, and of a matrix
+# What the first and the last panel may contribute, as shares of hw and of that size.
+_END_SHARE_OF_HW, _MOST_END_SHARE = 1e-12, 1e-6
 
 Potential = Callable[[Array], object]
 
@@ -45,11 +64,12 @@ class RadialMesh:
     """
 
     def __init__(self, b: float, hw: float, nmax: int) -> None:
-        self._b, self._hw, self._nmax, self._wave_number = b, hw, nmax, math.sqrt(2 * nmax + 3)
-        outer = np.arange(3, extent(nmax) + 0.25, 0.25)
-        self._edges = np.concatenate(
-            [4.0 ** np.arange(-26, -2), [1 / 16], np.arange(1, 24) / 8, outer]
-        )
+        self._b = b
+        self._hw = hw
+        self._nmax = nmax
+        self._wave_number = math.sqrt(2 * nmax + 3)
+        outer = np.arange(_OUTER_START, extent(nmax) + _OUTER_WIDTH, _OUTER_WIDTH)
+        self._edges = np.concatenate([_INNER_EDGES, outer])
         nodes = _points(self._edges[:-1], self._edges[1:], _NODES).ravel()
         self._functions = lru_cache(4)(partial(radial_functions, nmax, x=nodes))
         self._samples = _points(self._edges[:-1], self._edges[1:], _SAMPLES)
@@ -60,23 +80,27 @@ class RadialMesh:
         first, values = self._first_samples(potential, what)
         if not values.any():
             return np.zeros((radial_size(self._nmax, lp), radial_size(self._nmax, l)))
-        low, high = self._edges[first:-1], self._edges[first + 1 :]
+        low = self._edges[first:-1]
+        high = self._edges[first + 1 :]
         shares = self._bound(low, high, lp + l) * np.abs(values).max(axis=1)
         size = float(shares[high < self._wave_number].sum()) or self._hw
-        # A step stops at the spacing of doubles, and noise at its own level.
-        for tol in (3e-16 * size, max(1e-15 * size, min(1e-14 * self._hw, 1e-10 * size))):
-            if not isinstance(
-                weights := self._weights(potential, first, values, lp + l, what, tol), float
-            ):
+        noisy = np.clip(_NOISY_SHARE_OF_HW * self._hw / size, _LEAST_NOISY_SHARE, _MOST_NOISY_SHARE)
+        for share in (_STRICT_SHARE, float(noisy)):
+            weights = self._weights(potential, first, values, lp + l, what, share * size)
+            if not isinstance(weights, float):
                 break
         else:
             raise ValueError(
                 f"the quadrature cannot resolve {what} near r = {weights:.6g}: it is singular, "
                 "noisy or oscillates too fast there"
             )
-        bra, ket = self._functions(lp) * weights.ravel(), self._functions(l)
+        bra = self._functions(lp) * weights.ravel()
+        ket = self._functions(l)
         matrix = bra @ ket.T
-        allowed = max(1e-13 * np.abs(matrix).max(), min(1e-12 * self._hw, 1e-6 * size))
+        allowed = max(
+            _OWN_ROUNDING * np.abs(matrix).max(),
+            min(_END_SHARE_OF_HW * self._hw, _MOST_END_SHARE * size),
+        )
         inner = "is too singular at the origin" + ", or loses its digits there" * (first > 0)
         for end, cause in [
             (slice(first * _ORDER, (first + 1) * _ORDER), inner),
@@ -100,8 +124,11 @@ class RadialMesh:
                 break
         values = self._finite(given, x, what)
         if (key := hash(given.tobytes())) not in self._probed:
-            middles = np.flatnonzero((x[:, 0] > 0.01) & (x[:, 0] < self._wave_number + 2))
-            probes = middles[:: 1 if len(self._probed) < _PROBED_FULLY else 15], _ORDER // 2
+            middles = np.flatnonzero((x[:, 0] > _FIRST_PROBE) & (x[:, 0] < self._wave_number + 2))
+            probes = (
+                middles[:: 1 if len(self._probed) < _PROBED_FULLY else _PROBED_PANELS],
+                _ORDER // 2,
+            )
             require_pointwise(potential, self._b * x[probes], values[probes], what)
             require_untruncated(given, what)
             self._probed.add(key)
@@ -125,12 +152,15 @@ class RadialMesh:
         self, potential: Potential, first: int, values: Array, l_sum: int, what: str, tol: float
     ) -> Array | float:
         """Integrate x^2 V times each node's Lagrange polynomial, or return where that fails."""
-        x, weights = self._samples[first:], np.zeros((len(self._samples), _ORDER))
-        low, high = self._edges[first:-1], self._edges[first + 1 :]
-        owner, sampled = np.arange(first, len(weights)), 0
+        x = self._samples[first:]
+        weights = np.zeros((len(self._samples), _ORDER))
+        low = self._edges[first:-1]
+        high = self._edges[first + 1 :]
+        owner = np.arange(first, len(weights))
+        sampled = 0
         while True:
             misfit = np.abs(values @ _MISFITS.T).max(axis=1)
-            good = misfit <= 1e-13 * np.abs(values).max(axis=1)  # the potential's own rounding
+            good = misfit <= _OWN_ROUNDING * np.abs(values).max(axis=1)
             good |= self._bound(low, high, l_sum) * misfit <= tol
             terms = (values[:, :_ORDER] * _WEIGHTS * (high - low)[:, None] / 2)[good]
             if sampled == 0:
@@ -140,12 +170,16 @@ class RadialMesh:
             if good.all():
                 return weights
             sampled += len(low)
-            low, high, owner = low[~good], high[~good], owner[~good]
+            low = low[~good]
+            high = high[~good]
+            owner = owner[~good]
             middle = (low + high) / 2
             stuck = (middle <= low) | (middle >= high)
             if stuck.any() or sampled + 2 * len(low) > _MOST_PANELS:
                 return float(self._b * middle[stuck.argmax()])
-            low, high, owner = np.r_[low, middle], np.r_[middle, high], np.r_[owner, owner]
+            low = np.r_[low, middle]
+            high = np.r_[middle, high]
+            owner = np.r_[owner, owner]
             x = _points(low, high, _SAMPLES)
             # np.vectorize takes its type from the first distance, so that stays the probed one.
             r = self._b * np.r_[self._samples[first, 0], x.ravel()]
@@ -154,7 +188,8 @@ class RadialMesh:
 
     def _add_subpanels(self, weights: Array, owner: NDArray[Any], x: Array, terms: Array) -> None:
         for part in slices(len(owner), _ORDER * _ORDER):
-            low, high = self._edges[owner[part], None], self._edges[owner[part] + 1, None]
+            low = self._edges[owner[part], None]
+            high = self._edges[owner[part] + 1, None]
             basis = legendre.legvander((2 * x[part] - low - high) / (high - low), _ORDER - 1)
             np.add.at(
                 weights, owner[part], np.einsum("pi,pik->pk", terms[part], basis) @ _TO_SERIES

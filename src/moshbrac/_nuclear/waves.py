@@ -11,6 +11,8 @@ from moshbrac._base.memory import Array
 Key = tuple[int, int, int, int, int]  # lp, l, s, j, tz
 Matrices = dict[Key, Array]  # only lp <= l, and none that is zero
 
+_ROUNDING = 1e-10  # of the largest element in any wave
+
 
 class Wave(NamedTuple):
     """The quantum numbers of <lp s j|V|l s j>.
@@ -40,7 +42,9 @@ class Wave(NamedTuple):
     @property
     def spin_orbit(self) -> float:
         """float: The matrix element of l.S."""
-        j, l, s = self.j, self.l, self.s
+        j = self.j
+        l = self.l
+        s = self.s
         return self.central * (j * (j + 1) - l * (l + 1) - s * (s + 1)) / 2
 
     @property
@@ -90,16 +94,20 @@ def symmetric_matrices(
     matrix_of: Callable[[Wave], Array], nmax: int, jmax: int, tol: float = 1e-8
 ) -> Matrices:
     """Collect all waves, each checked against its transpose to a relative `tol`."""
-    found, largest, worst = {}, 0.0, (0.0, "")
+    found = {}
+    largest = 0.0
+    worst = (0.0, "")
     for wave in waves(nmax, jmax):
         matrix = matrix_of(wave)
         partner = wave._replace(lp=wave.l, l=wave.lp)
         transposed = (matrix if partner == wave else matrix_of(partner)).T
-        difference, size = np.abs(matrix - transposed).max(), np.abs(matrix).max()
+        difference = np.abs(matrix - transposed).max()
+        size = np.abs(matrix).max()
         if difference > max(tol * size, worst[0]):
             other = "" if partner == wave else ", the wave with lp and l exchanged"
             worst = difference, f"{wave} differs by {difference:.2g} from its transpose{other}"
-        found[wave.key()], largest = matrix / 2 + transposed / 2, max(largest, size)
-    if worst[0] > 1e-10 * largest:  # a wave that is all rounding may be lopsided
+        found[wave.key()] = matrix / 2 + transposed / 2
+        largest = max(largest, size)
+    if worst[0] > _ROUNDING * largest:  # a wave that is all rounding may be lopsided
         raise ValueError(f"the interaction is not symmetric: {worst[1]}")
     return found

@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
+from moshbrac._base.files import patiently
+
 NAME = "manifest.json"
 Kind = TypeVar("Kind", bound="Manifest")
 
@@ -20,6 +22,7 @@ class File(NamedTuple):
     shape: tuple[int, ...]
     work: int  # its share of the time
     dtype: str = "<f8"
+    after: int = 0  # how many of the first files in `Manifest.in_order` must be finished before it
 
     def nbytes(self) -> int:
         """Count the bytes after the header."""
@@ -58,6 +61,19 @@ class Manifest(ABC):
         """List the files that are not finished."""
         return [name for name in self.files() if name not in self.checksums]
 
+    def missing_bytes(self) -> int:
+        """Count the bytes that finishing takes on disk."""
+        files = self.files()
+        return sum(files[name].nbytes() for name in self.missing())
+
+    def in_order(self) -> list[str]:
+        """List the files in the order in which they are started: the most work first."""
+        files = self.files()
+        return sorted(files, key=lambda name: -files[name].work)
+
+    def on_finished(self, path: Path) -> None:  # noqa: B027
+        """Hear that a file is in place and intact."""
+
     def document(self) -> dict[str, Any]:
         """Return the JSON document."""
         body = {"format": f"moshbrac-{self.NOUN}", **self.fields()}
@@ -76,7 +92,7 @@ class Manifest(ABC):
         if not path.is_file():
             raise FileNotFoundError(f"{directory} is no stored {cls.NOUN}: {path} does not exist")
         try:
-            document = json.loads(path.read_bytes())
+            document = json.loads(patiently(path.read_bytes))
         except (ValueError, RecursionError) as error:
             raise ValueError(f"{path} is damaged: it is not valid JSON ({error})") from None
         if not isinstance(document, dict) or document.get("format") != f"moshbrac-{cls.NOUN}":

@@ -11,7 +11,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from moshbrac._base.files import draft_of, errors_naming, is_draft, sync_directory, synced_file
+from moshbrac._base.files import (
+    draft_of,
+    errors_naming,
+    is_draft,
+    replace,
+    sync_directory,
+    synced_file,
+)
 from moshbrac._resumable.manifest import NAME, Manifest
 
 
@@ -36,7 +43,7 @@ class Staging:
                 continue
             taken = self.draft("stopped")
             try:
-                os.rename(other, taken)
+                replace(other, taken)
             except FileNotFoundError:  # its writer has ended, or ours has been stopped
                 continue
             except PermissionError:  # on Windows, while it has a file open
@@ -45,7 +52,7 @@ class Staging:
             if finished := wanted.progress_in(taken).checksums:
                 with suppress(OSError):
                     for name in [*finished, NAME]:
-                        os.replace(taken / name, self.folder / name)
+                        replace(taken / name, self.folder / name)
             # A rename that is under way has already found the folder, so its files must go too.
             shutil.rmtree(taken, ignore_errors=True)
         os.stat(self.folder)
@@ -58,7 +65,7 @@ class Staging:
                 file.write(manifest.text())
             if manifest.durable:
                 sync_directory(target)
-            os.replace(draft, target / NAME)
+            replace(draft, target / NAME)
             if manifest.durable:
                 sync_directory(target)
 
@@ -73,13 +80,13 @@ class Staging:
         try:
             for source, target in moves:
                 begun.append((source, target))
-                os.replace(source, target)
+                replace(source, target)
                 if len(begun) in (1, len(moves) - 1, len(moves)):
                     sync_directory(self.directory)
         except BaseException:
             for source, target in reversed(begun):
                 if not source.exists():
-                    os.replace(target, source)
+                    replace(target, source)
             raise
 
     def was_stopped(self) -> bool:

@@ -1,17 +1,24 @@
 """Filling a directory file by file, so that the work can be resumed and spread over workers."""
 
-import os
 from collections.abc import Callable, Generator
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from moshbrac._base.files import draft_of, errors_naming, is_draft, require_space, synced_file
+from moshbrac._base.files import (
+    draft_of,
+    errors_naming,
+    is_draft,
+    replace,
+    require_space,
+    synced_file,
+)
 from moshbrac._base.progress import Advance
 from moshbrac._resumable.manifest import NAME, File, Kind, Manifest
 from moshbrac._resumable.npy import Values, check_file, write_values
 from moshbrac._resumable.staging import Staging
+from moshbrac._resumable.tasks import results_of
 
 
 class Job(NamedTuple):
@@ -62,36 +69,25 @@ def checked_executor(executor: object) -> Executor | None:
 
 def _runner(task: Task, executor: Executor | None) -> _Runner:
     def run(jobs: list[Job]) -> _Results:
-        if executor is None:
-            for job in jobs:
-                yield job, task(job)()
-            return
-        futures = {}
-        try:
-            for job in jobs:
-                futures[executor.submit(task(job))] = job
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-        finally:
-            for future in futures:
-                future.cancel()
+        return results_of(jobs, task, executor, [job.file.after for job in jobs])
 
     return run
 
 
 def _jobs(manifest: Manifest, target: Path, staging: Staging | None) -> list[Job]:
-    """List one job per file, the largest first; without a staging folder they only check."""
+    """List one job per file; without a staging folder they only check."""
     drafts = target if staging is None else staging.folder
+    files = manifest.files()
     return [
         Job(
-            file,
-            target / name,
-            manifest.checksums.get(name),
-            draft_of(drafts / name),
-            not staging,
-            manifest.durable,
+            file=files[name],
+            path=target / name,
+            known=manifest.checksums.get(name),
+            draft=draft_of(drafts / name),
+            only_check=not staging,
+            durable=manifest.durable,
         )
-        for name, file in sorted(manifest.files().items(), key=lambda item: -item[1].work)
+        for name in manifest.in_order()
     ]
 
 
@@ -118,26 +114,21 @@ def _previous(directory: Path, wanted: Manifest, overwrite: bool) -> tuple[Manif
     return found, not changed
 
 
-def missing_bytes(manifest: Manifest) -> int:
-    """Count the bytes of the unfinished files."""
-    files = manifest.files()
-    return sum(files[name].nbytes() for name in manifest.missing())
-
-
 def _fill(staging: Staging, target: Path, wanted: Kind, run: _Runner, advance: Advance) -> Kind:
     """Finish the files in `target`."""
     manifest = wanted.progress_in(target)
-    require_space(staging.directory, missing_bytes(manifest), f"the {wanted.NOUN}")
+    require_space(staging.directory, manifest.missing_bytes(), f"the {wanted.NOUN}")
     staging.write_manifest(manifest, target)
     with closing(run(_jobs(manifest, target, staging))) as results:
         for job, outcome in results:
             if not outcome.intact:
                 check_file(job.draft, job.file, None)  # a worker may see another disk
-                os.replace(job.draft, job.path)
+                replace(job.draft, job.path)
                 manifest.checksums[job.path.name] = outcome.checksum
                 manifest.notes[job.path.name] = outcome.note
                 staging.write_manifest(manifest, target)
             advance(job.file.work)
+            wanted.on_finished(job.path)
     return manifest
 
 
@@ -165,7 +156,9 @@ def write_directory(
     """Compute the files that are missing or damaged, and return the finished manifest."""
     (found, is_same), run = _previous(directory, wanted, overwrite), _runner(task, executor)
     if not (directory.exists() and any(map(is_draft, directory.iterdir()))):
-        require_space(directory, missing_bytes(wanted.progress_in(directory)), f"the {wanted.NOUN}")
+        require_space(
+            directory, wanted.progress_in(directory).missing_bytes(), f"the {wanted.NOUN}"
+        )
     with bar as advance:
         if found and is_same and not found.missing():
             # Whole contents need no write access, and many processes may confirm them at once.

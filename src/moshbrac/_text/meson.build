@@ -2,7 +2,7 @@ declarations += files('number_text.pxd')
 translated += {'_text': custom_target(
   input: ['number_text.pyx'],
   output: ['number_text.c'],
-  command: cythonize,
+  command: cythonize_application,
   depend_files: declarations,
 )}
 
@@ -10,5 +10,6 @@ py.install_sources(
   '__init__.py',
   'number_text.pyi',
   'pieces.py',
+  'shell.py',
   subdir: 'moshbrac/_text',
 )

@@ -1,9 +1,11 @@
 """Numbers in the columns of Fortran's files, without the GIL."""
 
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.math cimport fabs, floor, log10, pow
 from libc.string cimport memcpy, memset
 
 VALUE_BYTES = WIDTH
+VALUES_PER_LINE = PER_LINE
 cdef char four_digits[10000][4]
 
 
@@ -64,3 +66,17 @@ cdef object finished(text, bint finite):
     if not finite:
         raise ValueError("the matrix elements overflow")
     return text
+
+
+def lines_of_values(const double[::1] values, long long before):
+    """Spell values, which follow `before` others."""
+    cdef Py_ssize_t count = values.shape[0], i
+    line_ends = (before + count) // PER_LINE - before // PER_LINE
+    text = PyBytes_FromStringAndSize(NULL, WIDTH * count + line_ends)
+    cdef char* out = PyBytes_AS_STRING(text)
+    cdef int in_line = before % PER_LINE
+    cdef bint finite = True
+    with nogil:
+        for i in range(count):
+            finite &= put_in_line(&out, values[i], &in_line)
+    return finished(text, finite)

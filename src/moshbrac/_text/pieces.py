@@ -18,6 +18,8 @@ _PIECE_BYTES = 1 << 22
 # RFC 1952: deflate, no name and no time, the fastest level, an unknown system.
 _GZIP_HEADER = bytes([0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 4, 255])
 _LAST_BLOCK = bytes([3, 0])  # empty, with fixed codes
+# NuHamil and HartreeFock read 256 bytes of a title. This leaves room for a comment's mark.
+_LONGEST_TITLE = 246
 _MOST_THREADS = 32  # each holds pieces in memory, and one thread writes them all
 
 
@@ -41,8 +43,9 @@ def row_ranges(counts: Indices, bytes_each: int) -> Iterator[tuple[int, int]]:
 
 
 def title_line(text: str) -> str:
-    """Return one line of ASCII. imsrg++ reads at most 495 characters of it."""
-    return "".join(c if " " <= c <= "~" else "?" for c in f"moshbrac: {text}")[:450]
+    """Return one line of ASCII that no reader takes for data."""
+    line = "".join(c if " " <= c <= "~" else "?" for c in f"moshbrac: {text}")
+    return line if len(line) <= _LONGEST_TITLE else line[: _LONGEST_TITLE - 3] + "..."
 
 
 def warn_of_decimals(hw: float) -> None:

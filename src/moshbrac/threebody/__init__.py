@@ -5,17 +5,26 @@ docs/threebody.md has the details.
 """
 
 from moshbrac.threebody._basis.spatial import basis, permutation
+from moshbrac.threebody._files.plan import Plan
+from moshbrac.threebody._force.info import ForceInfo
 from moshbrac.threebody._hamiltonian.operator import Hamiltonian
 from moshbrac.threebody._hamiltonian.spinless import spinless_hamiltonian, spinless_operator
 from moshbrac.threebody._public.force import Force
+from moshbrac.threebody._public.hamiltonian_folder import HamiltonianFolder
 from moshbrac.threebody._public.lab import Lab
+from moshbrac.threebody._public.named_forces import named_forces
 from moshbrac.threebody._public.nucleons import nucleon_basis, nucleon_hamiltonian, nucleon_operator
+from moshbrac.threebody._public.released_paths import register_released_paths
 
 __all__ = [
     "Force",
+    "ForceInfo",
     "Hamiltonian",
+    "HamiltonianFolder",
     "Lab",
+    "Plan",
     "basis",
+    "named_forces",
     "nucleon_basis",
     "nucleon_hamiltonian",
     "nucleon_operator",
@@ -25,3 +34,5 @@ __all__ = [
 ]
 
 Force.__module__ = Lab.__module__ = __name__  # which pickles name
+register_released_paths()
+del register_released_paths

@@ -38,7 +38,7 @@ def minnesota(
         return 200 * np.exp(-1.487 * r * r) - depth * np.exp(-decay * r * r)
 
     return Relative.from_potential(potential, hw, nmax, jmax=jmax, hbar2_m=hbar2_m)._named(
-        "Minnesota"
+        "Minnesota", "minnesota"
     )
 
 

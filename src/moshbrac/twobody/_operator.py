@@ -1,14 +1,15 @@
 """The matrices of a two-nucleon operator, with the oscillator that they are for."""
 
 import math
-from typing import NamedTuple
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from moshbrac._base.checks import quantum_number
+from moshbrac._base.checks import quantum_number, whole_number
 from moshbrac._base.memory import Array
 from moshbrac._inputs.units import checked_oscillator
-from moshbrac._nuclear.waves import Key, Matrices, radial_size
+from moshbrac._nuclear.waves import Key, Matrices, Wave, is_wave, radial_size
 
 
 class Operator(NamedTuple):
@@ -19,7 +20,11 @@ class Operator(NamedTuple):
     nmax: int
     jmax: int
     matrices: Matrices
-    source: str
+    source: str  # in words
+    name: str | None = None  # of the built-in force or the file from which it comes
+    lam: float | None = None
+    flow_nmax: int | None = None
+    bare_fingerprint: list[float] | None = None  # from before the flow
 
     def length(self) -> float:
         """Return the oscillator length of r1 - r2."""
@@ -59,3 +64,29 @@ def blank_operator(hw: object, nmax: object, jmax: object, hbar2_m: object) -> O
     quanta = quantum_number(nmax, "nmax")
     last_j = quanta + 1 if jmax is None else min(quantum_number(jmax, "jmax"), quanta + 1)
     return Operator(*checked_oscillator(hw, hbar2_m), quanta, last_j, {}, "")
+
+
+def unpickled_operator(state: dict[str, Any]) -> Operator:
+    """Return the operator of a pickle. Release 0.3.0 recorded a flow in its words alone."""
+    flows = re.findall(r"after the SRG to lambda = (\S+) / fm within nmax = (\d+)", state["source"])
+    if flows and "lam" not in state:
+        state = {**state, "lam": float(flows[-1][0]), "flow_nmax": int(flows[-1][1])}
+    return Operator(**state)
+
+
+def pair_charge(tz: object) -> int:
+    """Return a user's tz of a pair."""
+    if (number := whole_number(tz, "tz")) not in (-1, 0, 1):
+        raise ValueError(f"tz must be -1 (pp), 0 (pn) or +1 (nn), not {number}")
+    return number
+
+
+def checked_wave(lp: object, l: object, s: object, j: object, tz: object) -> Wave:
+    """Return a user's partial wave."""
+    lp, l, s, j = map(quantum_number, (lp, l, s, j), ("lp", "l", "s", "j"))
+    if not is_wave(*(key := (lp, l, s, j, pair_charge(tz)))):
+        raise ValueError(
+            f"no wave has lp, l, s, j, tz = {key}: lp and l must be of one parity and couple "
+            "with s <= 1 to j, and pp and nn need an even l + s"
+        )
+    return Wave(lp, l, s, j, (l + s + 1) % 2, key[-1])

@@ -1,6 +1,8 @@
 """The antisymmetric states of a channel as hyperspherical harmonics times hyperradial functions.
 
-With rho^2 = x1^2 + x2^2, a state of 2 nu + K quanta is R_{nu K}(rho) times a harmonic of order K.
+With rho^2 = x1^2 + x2^2, a state of 2 nu + K quanta is R_{nu K}(rho) times a harmonic of order K:
+Eq. (6) of docs/equations.md.
+
 The harmonics here also have a definite m: the rotation of (x1, x2) by phi, which a bracket makes,
 takes a harmonic `even` in x1 to cos(m phi) even + sin(m phi) odd. The cyclic permutations are such
 rotations, so m modulo 3 gives the permutational symmetry.
@@ -8,14 +10,15 @@ rotations, so m modulo 3 gives the permutational symmetry.
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 import moshbrac as mb
+from moshbrac._base.caches import process_cache
 from moshbrac._base.memory import Array, allocate, product
-from moshbrac._nuclear.oscillator import laguerre_functions
+from moshbrac._nuclear.oscillator import BRACKET_TOL, laguerre_functions
 from moshbrac.threebody._basis.nucleon_states import sectors_of
 from moshbrac.threebody._basis.shell import Integers
 from moshbrac.threebody._basis.spatial import packed_bases
@@ -39,6 +42,7 @@ def _lowest_states(K: int, L: int) -> tuple[Array, Integers]:
     """Return the state with nu = 0 of each pair of Jacobi momenta l and Lambda, and its l."""
     n, l, N, Lambda = mb.states(K, L).T
     pairs, pair_of = np.unique(l * (K + 1) + Lambda, return_inverse=True)
+    # The amplitudes are (-1)^n / sqrt(n! Gamma(n + l + 3/2) N! Gamma(N + Lambda + 3/2)).
     log_gamma = np.array([0, *(math.lgamma(x / 2) for x in range(1, 2 * K + 4))])
     logs = -log_gamma[2 * n + 2] - log_gamma[2 * (n + l) + 3]
     logs -= log_gamma[2 * N + 2] + log_gamma[2 * (N + Lambda) + 3]
@@ -47,15 +51,20 @@ def _lowest_states(K: int, L: int) -> tuple[Array, Integers]:
     return columns / np.linalg.norm(columns, axis=0), pairs // (K + 1)
 
 
-@lru_cache(128)
+@process_cache(128)
 def harmonics(K: int, L: int) -> dict[str, Harmonics]:
     """Return the harmonics by symmetry."""
-    (lowest, l), angle = _lowest_states(K, L), 1 / (K + 1)
-    even, odd = lowest[:, l % 2 == 0], lowest[:, l % 2 == 1]
-    turned = (-1) ** K * mb.block(K, L, mb.Transform.from_angle(angle), tol=1e-13) @ even
+    lowest, l = _lowest_states(K, L)
+    angle = 1 / (K + 1)  # so small that sin(m angle) tells m
+    even = lowest[:, l % 2 == 0]
+    odd = lowest[:, l % 2 == 1]
+    turned = (-1) ** K * mb.block(K, L, mb.Transform.from_angle(angle), tol=BRACKET_TOL) @ even
     left, sines, right = np.linalg.svd(odd.T @ turned)
     m = np.rint(np.arcsin(sines) / angle).astype(int)
-    m, even, odd, paired = m[m > 0], even @ right.T, odd @ left, np.count_nonzero(m)
+    m = m[m > 0]
+    paired = len(m)  # the others have m = 0, and no partner
+    even = even @ right.T
+    odd = odd @ left
     unpaired = {
         "symmetric": even[:, paired:],
         "antisymmetric": odd[:, paired:],
@@ -78,12 +87,11 @@ def partner_sign(m: int) -> int:
 
 
 def _raised(columns: Array, nq: int, L: int) -> Array:
-    """Take states of nq quanta from nu to nu + 1."""
-    lower, upper = mb.states(nq, L), mb.states(nq + 2, L)
-    places, result = (
-        np.zeros((nq // 2 + 2, nq + 3, nq + 3), int),
-        np.zeros((len(upper), columns.shape[1])),
-    )
+    """Take states of nq quanta from nu to nu + 1, by raising n or N."""
+    lower = mb.states(nq, L)
+    upper = mb.states(nq + 2, L)
+    places = np.zeros((nq // 2 + 2, nq + 3, nq + 3), int)
+    result = np.zeros((len(upper), columns.shape[1]))
     places[upper[:, 0], upper[:, 1], upper[:, 3]] = np.arange(len(upper))
     n, l, N, Lambda = lower.T
     result[places[n + 1, l, Lambda]] = np.sqrt((n + 1) * (n + l + 1.5))[:, None] * columns
@@ -91,7 +99,7 @@ def _raised(columns: Array, nq: int, L: int) -> Array:
     return np.asarray(result / np.linalg.norm(result, axis=0))
 
 
-@lru_cache(16)
+@process_cache(16)
 def _changes_of_basis(nmax: int, L: int) -> dict[tuple[int, str], Array]:
     """Return <column of the spatial basis|nu K harmonic>, by shell and symmetry; K ascends."""
     states: dict[str, Array] = {}
@@ -123,7 +131,8 @@ class HypersphericalBasis:
     """The states of a channel by multiplet, then nu, and the way from them to `nucleon_basis`."""
 
     def __init__(self, nmax: int, two_J: int, two_T: int) -> None:
-        self.nmax, shells = nmax, range(nmax % 2, nmax + 1, 2)
+        self.nmax = nmax
+        shells = range(nmax % 2, nmax + 1, 2)
         self.amplitudes: dict[tuple[int, str], Array] = {}  # [s, t], by 2S and symmetry
         self._sectors: dict[tuple[int, int, str], list[Multiplet]] = {}
         self._blocks: list[tuple[int, int, int, str]] = []
@@ -137,11 +146,13 @@ class HypersphericalBasis:
                 )
         self.multiplets = sorted(item for sector in self._sectors.values() for item in sector)
         edges = np.cumsum([0, *((nmax - item.K) // 2 + 1 for item in self.multiplets)]).tolist()
-        self.first_state, self.size = dict(zip(self.multiplets, edges, strict=False)), edges[-1]
+        self.first_state = dict(zip(self.multiplets, edges, strict=False))
+        self.size = edges[-1]
 
     def hyperradial_matrix(self, block_of: Callable[[int, int], Array]) -> Array:
         """Return an operator on the hyperradius, given its block for a count of nu and a K."""
-        matrix, block = np.zeros((self.size, self.size)), cache(block_of)
+        matrix = np.zeros((self.size, self.size))
+        block = cache(block_of)
         for item, first in self.first_state.items():
             count = (self.nmax - item.K) // 2 + 1
             matrix[first : first + count, first : first + count] = block(count, item.K)

@@ -6,11 +6,11 @@ from LS to jj. So no matrix larger than one block of brackets is ever factorised
 
 import math
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
 import moshbrac as mb
+from moshbrac._base.caches import process_cache
 from moshbrac._base.indexing import block_dim
 from moshbrac._base.memory import Array
 from moshbrac._nuclear.recoupling import recoupling
@@ -19,12 +19,16 @@ from moshbrac.threebody._basis.spatial import basis_size, packed_bases
 from moshbrac.threebody._basis.symmetry import SYMMETRIES, irreducible_basis, multiplicity
 
 _CONJUGATE = {"symmetric": "antisymmetric", "antisymmetric": "symmetric", "mixed": "mixed"}
+_KEY_BITS = 9  # hold twice any angular momentum
+_LABELS_PER_STATE = 3.2  # states |alpha kappa> for each antisymmetric one: 3, or a few more
 
 
 def labels_of(nq: int, two_J: int, two_T: int) -> Integers:
     """List n, l, s, j, t, N, Lambda and twice the spectator's j, by 2n + l, l, s, j and on."""
     e, l, s, j_step, Lambda, spin = np.ix_(*map(range, (nq + 1, nq + 1, 2, 3, nq + 1, 2)))
-    j, t, two_j3 = l + j_step - 1, (l + s + 1) % 2, 2 * (Lambda + spin) - 1
+    j = l + j_step - 1
+    t = (l + s + 1) % 2
+    two_j3 = 2 * (Lambda + spin) - 1
     pair = (l <= e) & ((e - l) % 2 == 0) & (abs(l - s) <= j) & (j <= l + s) & (2 * t + 1 >= two_T)
     spectator = (Lambda <= nq - e) & ((nq - e - Lambda) % 2 == 0) & (two_j3 > 0)
     coupled = (abs(2 * j - two_j3) <= two_J) & (two_J <= 2 * j + two_j3)
@@ -36,17 +40,21 @@ def labels_of(nq: int, two_J: int, two_T: int) -> Integers:
 def _spin_exchange(two_S: int) -> tuple[Integers, Array]:
     """Return the spins of the pair 12 within a total spin or isospin, and P23 between them."""
     s = np.arange(two_S // 2, 2)
-    a, b = s[:, None], s[None, :]
+    a = s[:, None]
+    b = s[None, :]
     symbol = recoupling(1, 1, 2 * a, 1, two_S, 2 * b)
     return s, (-1.0) ** (a + b + 1) * np.sqrt((2 * a + 1) * (2 * b + 1)) * symbol
 
 
-@cache
+@process_cache(None)
 def _partners(two_S: int, two_T: int, symmetry: str) -> Array | None:
     """Return the amplitudes [s, t] that make a spatial symmetry antisymmetric, if there are any."""
-    (s, on_spin), (t, on_isospin) = _spin_exchange(two_S), _spin_exchange(two_T)
-    exchange, is_odd = np.kron(on_spin, on_isospin).astype(float), (s[:, None] + t).ravel() % 2 == 1
-    signs, wanted = 1 - 2 * is_odd, _CONJUGATE[symmetry]
+    s, on_spin = _spin_exchange(two_S)
+    t, on_isospin = _spin_exchange(two_T)
+    exchange = np.kron(on_spin, on_isospin).astype(float)
+    is_odd = (s[:, None] + t).ravel() % 2 == 1
+    signs = 1 - 2 * is_odd
+    wanted = _CONJUGATE[symmetry]
     if not multiplicity(wanted, len(signs), signs.sum(), round(signs @ exchange.diagonal())):
         return None
     column = irreducible_basis(is_odd, exchange, wanted, 1)[:, 0]
@@ -77,7 +85,7 @@ def sectors_of(nq: int, two_J: int, two_T: int) -> Iterator[tuple[int, int, str,
             yield L, *part
 
 
-@cache
+@process_cache(None)
 def shell_size(nq: int, two_J: int, two_T: int) -> int:
     """Count the antisymmetric states."""
     return sum(basis_size(nq, L, symmetry) for L, _, symmetry, _ in sectors_of(nq, two_J, two_T))
@@ -88,31 +96,45 @@ def shell_bytes(nq: int, two_J: int) -> int:
     return sum(8 * block_dim(nq, L) ** 2 for L in _momenta(nq, two_J))
 
 
+def basis_bytes(nmax: int, two_J: int, two_T: int) -> float:
+    """Estimate the memory of the dense bases of the shells nmax, nmax - 2, ..."""
+    squares = sum(shell_size(nq, two_J, two_T) ** 2 for nq in range(nmax, -1, -2))
+    return 8 * _LABELS_PER_STATE * squares
+
+
 def channel_of(s: Integers | int, j: Integers | int, l: Integers | int) -> Integers:
     """Number the sets of waves that an interaction couples."""
     return np.asarray(3 * j + s + (l != j))
 
 
+def _key(*numbers: Integers) -> Integers:
+    """Join quantum numbers into one that sorts as they do."""
+    key = numbers[0].astype(np.int64)
+    for number in numbers[1:]:
+        key = key << _KEY_BITS | number
+    return key
+
+
 def nucleon_shell(nq: int, two_J: int, two_T: int) -> tuple[Integers, JacobiShell]:
     """Return the labels and the basis, whose states are ordered by L, then S, then symmetry."""
-    labels, sectors = labels_of(nq, two_J, two_T), []
+    labels = labels_of(nq, two_J, two_T)
+    sectors = []
     n, l, s, j, t, N, Lambda, two_j3 = labels.T
     # The recoupling does not depend on n and N.
     momenta = np.stack([2 * l, 2 * s, 2 * j, 2 * Lambda, two_j3], axis=1)
-    _, distinct, kinds = np.unique(
-        momenta @ 512 ** np.arange(5, dtype=np.int64), return_index=True, return_inverse=True
-    )
+    _, distinct, kinds = np.unique(_key(*momenta.T), return_index=True, return_inverse=True)
     *pair_and_third, third_j = momenta[distinct].T
     for L in _momenta(nq, two_J):
-        spatial, bases = mb.states(nq, L), packed_bases(nq, L, SYMMETRIES)
-        codes = spatial[:, [0, 1, 3]] @ [1 << 16, 1 << 8, 1]
+        spatial = mb.states(nq, L)
+        bases = packed_bases(nq, L, SYMMETRIES)
+        codes = _key(spatial[:, 0], spatial[:, 1], spatial[:, 3])
         order = np.argsort(codes)
         rows = np.flatnonzero((abs(l - Lambda) <= L) & (l + Lambda >= L))
-        sources = order[np.searchsorted(codes[order], (n << 16 | l << 8 | Lambda)[rows])]
+        sources = order[np.searchsorted(codes[order], _key(n, l, Lambda)[rows])]
         for two_S, symmetry, partners in _parts(L, two_J, two_T):
             factors = recoupling(*pair_and_third, 1, third_j, 2 * L, two_S, two_J)
             weights = (factors[kinds] * partners[s, t])[rows]
             used = np.flatnonzero(weights)
             sectors.append(Sector(bases[symmetry], rows[used], sources[used], weights[used]))
-    spectator = N << 18 | Lambda << 9 | two_j3
+    spectator = _key(N, Lambda, two_j3)
     return labels, JacobiShell(channel_of(s, j, l), spectator, 2 * n + (l > j), sectors)

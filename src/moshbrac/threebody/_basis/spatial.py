@@ -1,18 +1,20 @@
 """Permutations of three particles, and bases of given symmetry, on the states of one block."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any, Literal, overload
 
 import numpy as np
 
 import moshbrac as mb
+from moshbrac._base.caches import process_cache
 from moshbrac._base.checks import choice, quantum_number, whole_number
 from moshbrac._base.indexing import block_dim
 from moshbrac._base.memory import Array, require
 from moshbrac._base.types import Whole
+from moshbrac._nuclear.oscillator import BRACKET_TOL
 from moshbrac.threebody._basis.symmetry import SYMMETRIES, irreducible_basis, multiplicity
 
+MATRICES_FOR_A_BASIS = 2.5  # blocks of memory: P23, a projector and the columns
 _EXCHANGE_23 = mb.Transform.from_jacobi(1, 1, 1)
 # Whether P12 stands to the left and to the right of P23.
 _AROUND_P23: dict[tuple[int, ...], tuple[int, int]] = {
@@ -46,13 +48,14 @@ def permutation(nq: Whole, L: Whole, order: Iterable[Whole]) -> Array:
     if numbers[2] == 3:
         require(8 * len(signs) ** 2, f"permutation({nq}, {L})", "it only changes signs")
         return np.diag(signs ** (numbers[0] - 1.0))
-    matrix, (left, right) = mb.block(nq, L, _EXCHANGE_23, tol=1e-13), _AROUND_P23[numbers]
+    matrix = mb.block(nq, L, _EXCHANGE_23, tol=BRACKET_TOL)
+    left, right = _AROUND_P23[numbers]
     matrix *= signs[:, None] ** left
     matrix *= signs**right
     return matrix
 
 
-@lru_cache(4096)
+@process_cache(4096)
 def basis_size(nq: int, L: int, symmetry: str) -> int:
     """Count the columns of a basis; for "mixed", of one partner."""
     n1, l1, _, _ = mb.states(nq, L).T
@@ -64,13 +67,18 @@ def basis_size(nq: int, L: int, symmetry: str) -> int:
 
 
 def _computed_bases(nq: int, L: int, symmetries: tuple[str, ...]) -> dict[str, Array]:
-    require(8 * 2.5 * block_dim(nq, L) ** 2, f"a basis at nq = {nq}, L = {L}", "use fewer quanta")
-    is_odd, exchange = mb.states(nq, L)[:, 1] % 2 == 1, mb.block(nq, L, _EXCHANGE_23, tol=1e-13)
+    require(
+        8 * MATRICES_FOR_A_BASIS * block_dim(nq, L) ** 2,
+        f"a basis at nq = {nq}, L = {L}",
+        "use fewer quanta",
+    )
+    is_odd = mb.states(nq, L)[:, 1] % 2 == 1
+    exchange = mb.block(nq, L, _EXCHANGE_23, tol=BRACKET_TOL)
     return {s: irreducible_basis(is_odd, exchange, s, basis_size(nq, L, s)) for s in symmetries}
 
 
 # By the most states of a block; its three bases take 8 bytes times the square of that.
-_CACHES = {400: lru_cache(256)(_computed_bases), 2000: lru_cache(8)(_computed_bases)}
+_CACHES = {400: process_cache(256)(_computed_bases), 2000: process_cache(8)(_computed_bases)}
 
 
 def packed_bases(nq: int, L: int, symmetries: tuple[str, ...]) -> dict[str, Array]:
@@ -102,7 +110,8 @@ def basis(nq: Whole, L: Whole, symmetry: str) -> Any:
         Columns of amplitudes on ``states(nq, L)``; there may be none. The mixed partners are even
         and odd under the exchange of 1 and 2, with P23 even = -even / 2 + (sqrt(3) / 2) odd.
     """
-    nq, L = quantum_number(nq, "nq"), quantum_number(L, "L")
+    nq = quantum_number(nq, "nq")
+    L = quantum_number(L, "L")
     symmetry = choice(symmetry, "symmetry", SYMMETRIES)
     columns = _computed_bases(nq, L, (symmetry,))[symmetry]
     if symmetry != "mixed":

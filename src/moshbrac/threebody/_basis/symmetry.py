@@ -28,7 +28,8 @@ def multiplicity(symmetry: str, size: int, exchange_trace: int, cycle_trace: int
 
 def _range_of(projector: Array, rank: int) -> Array:
     """Return a projector's pivoted Cholesky factor, whose columns are orthonormal. Destroys it."""
-    rows, diagonal = np.empty((rank, len(projector))), projector.diagonal().copy()
+    rows = np.empty((rank, len(projector)))
+    diagonal = projector.diagonal().copy()
     for first in range(0, rank, _PANEL):
         panel = rows[first : first + _PANEL]
         for i in range(len(panel)):

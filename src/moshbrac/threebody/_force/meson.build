@@ -2,10 +2,13 @@ subdir('chiral')
 
 py.install_sources(
   '__init__.py',
+  'conversion.py',
   'evolved.py',
+  'info.py',
   'named.py',
   'sources.py',
   'storage.py',
   'tree.py',
+  'truncation.py',
   subdir: 'moshbrac/threebody/_force',
 )

@@ -1,6 +1,5 @@
 """Forces from a user's matrices, and from other forces."""
 
-import math
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,12 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from moshbrac._base.memory import Array, product, slices
+from moshbrac._base.memory import Array, slices
 from moshbrac._inputs.user_functions import finite_matrix
 from moshbrac._nuclear.matrix_loops import mirror_upper_triangle
-from moshbrac._nuclear.oscillator import extent, gauss_mesh
 from moshbrac.threebody._basis.channels import Channel, Ramp
-from moshbrac.threebody._basis.hyperspherical import HypersphericalBasis, hyperradial_functions
 from moshbrac.threebody._force.tree import (
     Cost,
     Node,
@@ -23,24 +20,35 @@ from moshbrac.threebody._force.tree import (
     fingerprint,
 )
 
+_ASYMMETRY = 1e-8  # of the largest element, which rounding may leave
+_LONGEST_PICKLE = 100_000  # bytes of a function that travels as it is
+_FLOP_PER_CELL = 2e3  # a guess: the function is the user's
+_BYTES_PER_CELL = 40  # what it returns, our copy, and a fingerprint's temporaries
 
-class _Lookup(dict[Channel, Array]):
+
+class Lookup(dict[Channel, Array]):
+    """Stands for a user's function that does not pickle."""
+
     def __call__(self, *channel: int) -> Array:
         return self[Channel(*channel)]
 
 
-class Matrices(Source):
+class UserMatrices(Source):
     """A user's function of the channel."""
 
+    KIND = "matrices"
+
     def __init__(self, function: Callable[..., object], sizes: dict[Channel, int]) -> None:
-        self._function, self._sizes = function, sizes
+        self._function = function
+        self._sizes = sizes
         self._fingerprints: dict[Channel, list[float]] = {}
 
     def _checked(self, channel: Channel) -> Array:
-        what, size = f"the matrix of the channel {tuple(channel)}", self._sizes[channel]
+        what = f"the matrix of the channel {tuple(channel)}"
+        size = self._sizes[channel]
         matrix = np.ascontiguousarray(finite_matrix(self._function(*channel), (size, size), what))
         difference = max(np.abs(matrix[rows] - matrix.T[rows]).max() for rows in slices(size, size))
-        if difference > 1e-8 * max(matrix.max(), -matrix.min()):
+        if difference > _ASYMMETRY * max(matrix.max(), -matrix.min()):
             raise ValueError(
                 f"{what} is not symmetric: it differs by {difference:.2g} from its transpose"
             )
@@ -52,7 +60,8 @@ class Matrices(Source):
         return corner(self._checked(channel), channel.size(nmax))
 
     def cost(self, force: Node, channel: Channel, nmax: int) -> Cost:
-        return Cost(2e3 * self._sizes[channel] ** 2, 40.0 * self._sizes[channel] ** 2)
+        cells = float(self._sizes[channel]) ** 2
+        return Cost(_FLOP_PER_CELL * cells, _BYTES_PER_CELL * cells)
 
     def fingerprints(self, channel: Channel) -> list[list[float]]:
         if channel in self._sizes and channel not in self._fingerprints:
@@ -60,30 +69,34 @@ class Matrices(Source):
         return [self._fingerprints[channel]] if channel in self._sizes else []
 
     def only(self, channel: Channel) -> Source:
-        return Matrices(self._function, {c: n for c, n in self._sizes.items() if c == channel})
+        return UserMatrices(self._function, {c: n for c, n in self._sizes.items() if c == channel})
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A lambda, or a function that holds all channels, travels as the matrices that are needed.
         with suppress(Exception):
-            if len(pickle.dumps(self._function)) < 100_000:
-                return Matrices, (self._function, self._sizes)
-        return Matrices, (_Lookup({c: self._checked(c) for c in self._sizes}), self._sizes)
+            if len(pickle.dumps(self._function)) < _LONGEST_PICKLE:
+                return UserMatrices, (self._function, self._sizes)
+        return UserMatrices, (Lookup({c: self._checked(c) for c in self._sizes}), self._sizes)
 
 
 class Sum(Source):
     """The parts, each times a number."""
 
+    KIND = "sum"
+
     def __init__(self, factors: list[float]) -> None:
         self._factors = factors
 
     def matrix(self, force: Node, channel: Channel, nmax: int, report: Report) -> Array:
-        total, done = np.zeros((channel.size(nmax),) * 2), 0
+        total = np.zeros((channel.size(nmax),) * 2)
+        done = 0
 
         def report_all(share: float) -> None:
             report((done + share) / len(force.parts))
 
         for factor, part in zip(self._factors, force.parts, strict=True):
-            term, done = part.matrix(channel, nmax, report_all), done + 1
+            term = part.matrix(channel, nmax, report_all)
+            done += 1
             with np.errstate(over="ignore", invalid="ignore"):
                 total += np.multiply(term, factor, out=term)
         if not np.isfinite(total).all():
@@ -96,6 +109,8 @@ class Sum(Source):
 
 class Resized(Source):
     """One part, truncated or padded with zeros."""
+
+    KIND = "resized"
 
     def matrix(self, force: Node, channel: Channel, nmax: int, report: Report) -> Array:
         (part,) = force.parts
@@ -111,30 +126,3 @@ def resized(force: Node, ramp: Ramp) -> Node:
     is_padded = any(new > old for new, old in zip(ramp, force.ramp, strict=False))
     description = force.description + f", padded with zeros from nmax = {force.ramp[0]}" * is_padded
     return Node(force.hw, force.hbar2_m, ramp, description, Resized(), (force,))
-
-
-class Converted(Source):
-    """One part, on the states of another frequency."""
-
-    def nmax_of_parts(self, force: Node, channel: Channel, nmax: int) -> int:
-        return force.nmax_at(channel.two_J)
-
-    def matrix(self, force: Node, channel: Channel, nmax: int, report: Report) -> Array:
-        (part,), whole = force.parts, channel.top(force.nmax_at(channel.two_J))
-        stretch = math.sqrt(force.hw / part.hw)
-        rho, weights = gauss_mesh(2 * whole + 80, 0, extent(whole) / max(1, stretch))
-
-        def overlaps(count: int, K: int) -> Array:
-            new, old = (hyperradial_functions(count, K, x) for x in (stretch * rho, rho))
-            return np.asarray((new * weights * rho**5 * stretch**3) @ old.T)
-
-        matrix = part.matrix(channel, whole, report)
-        basis = HypersphericalBasis(whole, channel.two_J, channel.two_T)
-        change = basis.in_nucleon_basis(basis.hyperradial_matrix(overlaps))[: channel.size(nmax)]
-        matrix = product(product(change, matrix), change.T)
-        mirror_upper_triangle(matrix)
-        return matrix
-
-    def cost(self, force: Node, channel: Channel, nmax: int) -> Cost:
-        size = float(channel.size(force.nmax_at(channel.two_J)))
-        return Cost(2.5 * size * size * channel.size(nmax) + 2e3 * size * size, 40 * size * size)

@@ -1,8 +1,8 @@
 """A force in a directory, one file per channel. docs/storage.md describes it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,11 @@ from moshbrac._resumable.manifest import File, Manifest
 from moshbrac._resumable.npy import check_file, mapped
 from moshbrac._resumable.writer import Job, Outcome, do_job, write_directory
 from moshbrac.threebody._basis.channels import Channel, channels_of
-from moshbrac.threebody._force.tree import Cost, Node, Report, Source
+from moshbrac.threebody._force.info import with_set_names
+from moshbrac.threebody._force.tree import ANNOTATIONS, Cost, Node, Recipe, Report, Source
 
-_LONG_CHANNEL = 1e12  # flop
+_LONG_CHANNEL = 1e12  # flop, from which a channel gets a progress bar of its own
+_FLOP_PER_STORED_CELL = 500  # reading it, and its checksum
 _ROUNDING = 1e-11  # by which two machines may differ in the numbers of one force
 
 
@@ -26,38 +28,52 @@ def file_name(channel: Channel) -> str:
     return f"J{channel.two_J:03d}_{'even' if channel.parity > 0 else 'odd'}_T{channel.two_T}.npy"
 
 
-def _difference(old: Any, new: Any, name: str) -> str:
+def _are_close(old: Any, new: Any) -> bool:
+    """Tell whether two numbers, or lists of them, differ by no more than rounding."""
+    first = np.atleast_1d(old)
+    second = np.atleast_1d(new)
+    if first.shape != second.shape or {first.dtype.kind, second.dtype.kind} != {"f"}:
+        return False
+    return bool(np.abs(first - second).max() <= _ROUNDING * np.abs([first, second]).max())
+
+
+def difference(old: Any, new: Any, name: str = "") -> str:
     """Name the first field in which two pieces of JSON differ by more than rounding."""
     if isinstance(old, dict) and isinstance(new, dict):
-        pairs = [(old.get(key), new.get(key), key) for key in {**old, **new}]
+        keys = [key for key in {**old, **new} if key not in ANNOTATIONS]
+        # A constant says more than the name of a set, which release 0.3.0 did not record.
+        keys = [key for key in keys if key != "set"] + ["set"] * ("set" in old and "set" in new)
+        pairs = [(old.get(key), new.get(key), key) for key in keys]
     elif isinstance(old, list) and isinstance(new, list) and not all(map(np.isscalar, old + new)):
-        pairs = [(*pair, name) for pair in zip(old, new, strict=False)] + [
-            (len(old), len(new), name)
-        ]
-    elif old == new:
+        pairs = [(*pair, name) for pair in zip(old, new, strict=False)]
+        pairs.append((len(old), len(new), name))
+    elif old == new or _are_close(old, new):
         return ""
     else:
-        values = [np.atleast_1d(value) for value in (old, new)]
-        alike = values[0].shape == values[1].shape and all(x.dtype.kind == "f" for x in values)
-        if alike and np.abs(values[0] - values[1]).max() <= _ROUNDING * np.abs(values).max():
-            return ""
         return f"it differs in {name}" if isinstance(old, list) else f"{name} = {old}"
-    return next(filter(None, (_difference(*pair) for pair in pairs)), "")
+    return next(filter(None, (difference(*pair) for pair in pairs)), "")
 
 
 class ForceManifest(Manifest):
     """A force's recipe; each channel is a file, noted with its fingerprints."""
 
-    NOUN, NEWEST_VERSION = "force", 1
+    NOUN = "force"
+    NEWEST_VERSION = 1
 
-    def __init__(self, recipe: dict[str, Any], description: str, force: Node | None = None) -> None:
+    def __init__(self, recipe: Recipe, description: str, force: Node | None = None) -> None:
         super().__init__()
-        self.recipe, self.description, self._force = recipe, description, force
+        self.recipe = recipe
+        self.description = description
         self.ramp = tuple(quantum_number(nmax, "nmax") for nmax in recipe["nmax"])
+        # A user's function may give other matrices than it once did, so it is asked anew.
+        self._fingerprints = force and cache(
+            lambda channel: force.only(channel).fingerprints(channel)
+        )
         self._files = {}
         for channel in channels_of(self.ramp):
             nmax = self.ramp[channel.two_J // 2]
-            size, flop = channel.size(nmax), force.cost(channel, nmax).flop if force else 0
+            size = channel.size(nmax)
+            flop = force.cost(channel, nmax).all_flop() if force else 0
             self._files[file_name(channel)] = File(channel, (size, size), round(flop) + size)
 
     def files(self) -> dict[str, File]:
@@ -82,11 +98,11 @@ class ForceManifest(Manifest):
         }
 
     def difference(self, found: "ForceManifest") -> str:
-        changed = _difference(found.recipe, self.recipe, "")
+        changed = difference(found.recipe, self.recipe, "")
         for name in found.checksums:
-            if self._force and not changed:
-                given = self._force.fingerprints(self._files[name].part)
-                changed = _difference(found.notes[name], given, f"matrix in {name}")
+            if self._fingerprints and not changed:
+                given = self._fingerprints(self._files[name].part)
+                changed = difference(found.notes[name], given, f"matrix in {name}")
         return changed
 
     @classmethod
@@ -130,37 +146,53 @@ def store(
 
 
 def is_stored(force: Node, directory: Path) -> bool:
-    """Tell whether a directory holds all of a force."""
-    return not ForceManifest(force.recipe(), "", force).progress_in(directory).missing()
+    """Tell whether a directory holds all of a force. Only the sizes of its files are checked."""
+    manifest = ForceManifest(force.recipe(), "", force).progress_in(directory)
+    try:
+        _require_whole(manifest, directory, verify=False)
+    except ValueError:
+        return False
+    return True
 
 
 class Stored(Source):
     """Files that are read, and checked, when they are asked for."""
 
+    KIND = "stored"  # never written: its recipe is that of the force which was stored
+
     def __init__(self, directory: Path, manifest: ForceManifest) -> None:
-        self._directory, self._recipe, self._notes = directory, manifest.recipe, manifest.notes
+        self._directory = directory
+        self._recipe = with_set_names(manifest.recipe, manifest.description)
+        self._notes = manifest.notes
         self.checksums = manifest.checksums
 
+    def mapped(self, force: Node, channel: Channel) -> Array:
+        """Return a channel's whole matrix, read-only."""
+        name = file_name(channel)
+        if name not in self.checksums:
+            raise ValueError(f"{self._directory / name} is unfinished; store the force again")
+        shape = (channel.size(force.nmax_at(channel.two_J)),) * 2
+        return mapped(self._directory / name, File(channel, shape, 0), self.checksums[name])
+
     def matrix(self, force: Node, channel: Channel, nmax: int, report: Report) -> Array:
-        name, whole, size = (
-            file_name(channel),
-            channel.size(force.nmax_at(channel.two_J)),
-            channel.size(nmax),
-        )
-        values = mapped(
-            self._directory / name, File(channel, (whole, whole), 0), self.checksums[name]
-        )
-        return np.array(values[:size, :size])
+        size = channel.size(nmax)
+        return np.array(self.mapped(force, channel)[:size, :size])
 
     def cost(self, force: Node, channel: Channel, nmax: int) -> Cost:
-        whole = channel.size(force.nmax_at(channel.two_J))
-        return Cost(500.0 * whole**2, 8.0 * channel.size(nmax) ** 2)
+        whole = float(channel.size(force.nmax_at(channel.two_J)))
+        return Cost(_FLOP_PER_STORED_CELL * whole**2, 8.0 * channel.size(nmax) ** 2)
 
-    def recipe(self, force: Node) -> dict[str, Any]:
+    def recipe(self, force: Node) -> Recipe:
         return self._recipe
 
     def fingerprints(self, channel: Channel) -> list[list[float]]:
         return self._notes.get(file_name(channel)) or []
+
+
+def channel_reader(force: Node) -> Callable[[Channel], Array]:
+    """Return a function that maps the channels of a stored force, and checks each once."""
+    assert isinstance(force.source, Stored)
+    return cache(partial(force.source.mapped, force))
 
 
 def _stored(directory: Path, manifest: ForceManifest) -> Node:
@@ -168,10 +200,15 @@ def _stored(directory: Path, manifest: ForceManifest) -> Node:
     return Node(hw, hbar2_m, manifest.ramp, manifest.description, Stored(directory, manifest))
 
 
-def load(directory: Path) -> Node:
-    """Open a whole stored force. Only the sizes of its files are checked now."""
-    manifest = ForceManifest.read(directory)
+def _require_whole(manifest: ForceManifest, directory: Path, verify: bool) -> None:
     manifest.require_complete(directory)
     for name, file in manifest.files().items():
-        check_file(directory / name, file, None)
+        check_file(directory / name, file, manifest.checksums[name] if verify else None)
+
+
+def load(directory: Path, verify: bool, partial: bool) -> Node:
+    """Open a stored force. Unless it may be partial, check the sizes or checksums of its files."""
+    manifest = ForceManifest.read(directory)
+    if verify or not partial:
+        _require_whole(manifest, directory, verify)
     return _stored(directory, manifest)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,14 @@ from moshbrac._base.progress import progress_bar, shares_to
 from moshbrac.threebody._basis.channels import Channel, Ramp, steps_of
 
 Report = Callable[[float], object]  # hears the share of a channel's work that is done
+Recipe = dict[str, Any]  # JSON that, with the fingerprints, tells one force from any other
+
+# Fields of a recipe that say where a force comes from, and do not change its values.
+ANNOTATIONS = ("stored_by", "pair_name", "pair_fingerprint", "pair_energy", "flow_errors")
+_PROBE_FREQUENCIES = (1, 2**0.5)  # of a fingerprint; no rational multiples of pi
+_FLOP_PER_CELL = 100  # of a source that only copies and adds
+_BYTES_PER_CELL = 24  # three matrices
+_HELD_SHARE = 1 / 3  # of a source's memory, which it holds while its parts work
 
 
 def unheard(share: float) -> None:
@@ -20,21 +28,26 @@ def unheard(share: float) -> None:
 def fingerprint(matrices: Iterable[Array]) -> list[float]:
     """Return a few numbers that tell matrices apart, but hardly notice their rounding."""
     values = np.concatenate([matrix.ravel() for matrix in matrices])
-    return [
-        float(np.linalg.norm(values)),
-        *(float(values @ np.cos(k * np.arange(len(values)))) for k in (1, 2**0.5)),
-    ]
+    probes = (np.cos(k * np.arange(len(values))) for k in _PROBE_FREQUENCIES)
+    return [float(np.linalg.norm(values)), *(float(values @ probe) for probe in probes)]
 
 
 class Cost(NamedTuple):
-    """Rough needs. The time is that of so many floating-point operations in matrix products."""
+    """Rough needs. Time is in the flop that a large matrix product does on one core meanwhile."""
 
     flop: float
     memory: float
+    large_flop: float = 0  # beside `flop`, in products that BLAS's threads speed up fully
+
+    def all_flop(self) -> float:
+        """Return the time on one core."""
+        return self.flop + self.large_flop
 
 
 class Source(ABC):
     """One way to make a force."""
+
+    KIND: ClassVar[str]  # stored manifests hold it, so it never changes
 
     @abstractmethod
     def matrix(self, force: "Node", channel: Channel, nmax: int, report: Report) -> Array:
@@ -42,22 +55,22 @@ class Source(ABC):
 
     def cost(self, force: "Node", channel: Channel, nmax: int) -> Cost:
         """Estimate `matrix`, without the parts."""
-        return Cost(100.0 * channel.size(nmax) ** 2, 24.0 * channel.size(nmax) ** 2)
+        cells = float(channel.size(nmax)) ** 2
+        return Cost(_FLOP_PER_CELL * cells, _BYTES_PER_CELL * cells)
 
     def nmax_of_parts(self, force: "Node", channel: Channel, nmax: int) -> int:
         """Return the quanta for which `matrix` asks the parts."""
         return nmax
 
-    def recipe(self, force: "Node") -> dict[str, Any]:
-        """Return JSON that, with the fingerprints, tells this force from any other."""
-        parts = [part.recipe() for part in force.parts]
-        kind, oscillator = type(self).__name__.lower(), {"hw": force.hw, "hbar2_m": force.hbar2_m}
+    def recipe(self, force: "Node") -> Recipe:
+        """Describe the force."""
         return {
-            **oscillator,
-            "kind": kind,
+            "hw": force.hw,
+            "hbar2_m": force.hbar2_m,
+            "kind": self.KIND,
             "nmax": list(force.ramp),
             **self.parameters(),
-            "parts": parts,
+            "parts": [part.recipe() for part in force.parts],
         }
 
     def parameters(self) -> dict[str, Any]:
@@ -69,7 +82,7 @@ class Source(ABC):
         return []
 
     def only(self, channel: Channel) -> "Source":
-        """Return a source that may have forgotten the other channels, to pickle smaller."""
+        """Return a source for one use of one channel: it pickles small, and remembers nothing."""
         return self
 
 
@@ -93,7 +106,8 @@ class Node(NamedTuple):
 
     def require_quanta(self, two_J: int, nmax: int, name: str, what: str = "force") -> None:
         """Raise ValueError if one J has fewer than nmax quanta, unless it is zero anyway."""
-        is_cut_off = two_J > self.two_J_max() and self.two_J_max() < 2 * self.ramp[-1] + 3
+        last_reachable = 2 * self.ramp[-1] + 3  # twice the J that its quanta can make
+        is_cut_off = self.two_J_max() < min(two_J, last_reachable)
         if self.nmax_at(two_J) < nmax and not is_cut_off:
             raise ValueError(
                 f"{what} has too few quanta: its nmax = {self.nmax_at(two_J)} at two_J = {two_J} "
@@ -113,14 +127,13 @@ class Node(NamedTuple):
         """Estimate `matrix`."""
         if not self._has(channel, nmax):
             return Cost(0, 8.0 * channel.size(nmax) ** 2)
-        own, inner = (
-            self.source.cost(self, channel, nmax),
-            self.source.nmax_of_parts(self, channel, nmax),
-        )
+        own = self.source.cost(self, channel, nmax)
+        inner = self.source.nmax_of_parts(self, channel, nmax)
         parts = [part.cost(channel, min(inner, part.nmax_at(channel.two_J))) for part in self.parts]
         return Cost(
-            own.flop + sum(part.flop for part in parts),
-            max([own.memory, *(own.memory / 3 + part.memory for part in parts)]),
+            flop=own.flop + sum(part.flop for part in parts),
+            memory=max([own.memory, *(_HELD_SHARE * own.memory + part.memory for part in parts)]),
+            large_flop=own.large_flop + sum(part.large_flop for part in parts),
         )
 
     def require_memory(self, channel: Channel, nmax: int) -> None:
@@ -138,8 +151,8 @@ class Node(NamedTuple):
             report(1)
         return matrix
 
-    def recipe(self) -> dict[str, Any]:
-        """Return JSON that, with the fingerprints, tells this force from any other."""
+    def recipe(self) -> Recipe:
+        """Describe it."""
         return self.source.recipe(self)
 
     def fingerprints(self, channel: Channel) -> list[list[float]]:
@@ -148,7 +161,7 @@ class Node(NamedTuple):
         return self.source.fingerprints(channel) + inner
 
     def only(self, channel: Channel) -> "Node":
-        """Return what a worker needs for one channel."""
+        """Return what one use of one channel needs."""
         parts = tuple(part.only(channel) for part in self.parts)
         return self._replace(source=self.source.only(channel), parts=parts)
 
@@ -162,7 +175,7 @@ class Node(NamedTuple):
         )
 
 
-def nodes_of(recipe: dict[str, Any]) -> list[dict[str, Any]]:
+def nodes_of(recipe: Recipe) -> list[Recipe]:
     """List a recipe and those of all its parts."""
     return [recipe, *(node for part in recipe["parts"] for node in nodes_of(part))]
 

@@ -16,6 +16,8 @@ from moshbrac.threebody._basis.nucleon_states import (
 from moshbrac.threebody._hamiltonian.operator import Hamiltonian, Term
 from moshbrac.twobody import Relative
 
+_SAME_FOR_ALL_CHARGES = 1e-12  # of the largest element
+
 
 def checked_relative(relative: object, nmax: int, name: str) -> Relative:
     """Return a user's pair force, if it has the quanta."""
@@ -46,7 +48,7 @@ def _by_charge(relative: Relative, wave: Wave) -> dict[int, Array]:
 def _require_no_charges(pn_waves: dict[Wave, dict[int, Array]]) -> None:
     stacks = [np.array(list(by_charge.values())) for by_charge in pn_waves.values()]
     spread = max(np.ptp(stack, axis=0).max() for stack in stacks)
-    if spread > 1e-12 * max(np.abs(stack).max() for stack in stacks):
+    if spread > _SAME_FOR_ALL_CHARGES * max(np.abs(stack).max() for stack in stacks):
         raise ValueError(
             "the interaction depends on the charges, so two_Tz must be given: +1 for the triton, "
             "-1 for helium-3"
@@ -56,8 +58,13 @@ def _require_no_charges(pn_waves: dict[Wave, dict[int, Array]]) -> None:
 def _pair_matrices(
     relative: Relative, nmax: int, weights: dict[int, float] | None, kinetic: bool
 ) -> Array:
-    """Return 3 V, and 2 T if asked, as a Term takes it."""
-    relative, slots = relative.resized(nmax), 2 * (nmax // 2 + 1)
+    """Return 3 V, and 2 T if asked, as a Term takes it.
+
+    Between antisymmetric states all three pairs give the same, and the intrinsic kinetic energy is
+    2/3 of the sum of theirs.
+    """
+    relative = relative.resized(nmax)
+    slots = 2 * (nmax // 2 + 1)
     matrices = np.zeros((3 * (nmax + 2), slots, slots))
     pn_waves = {wave: _by_charge(relative, wave) for wave in waves(nmax, nmax + 1) if wave.tz == 0}
     if weights is None:
@@ -82,11 +89,13 @@ def pair_operator(
     progress: object = False,
 ) -> Hamiltonian:
     """Return the sum over pairs, with or without the intrinsic kinetic energy."""
-    weights, quanta = _charge_weights(two_T, two_Tz), range(nmax % 2, nmax + 1, 2)
+    weights = _charge_weights(two_T, two_Tz)
+    quanta = range(nmax % 2, nmax + 1, 2)
     sizes = [shell_size(nq, two_J, two_T) for nq in quanta]
     memory = sum(shell_bytes(nq, two_J) for nq in quanta) + 2 * shell_bytes(nmax, two_J)
     require(memory, f"the basis of {sum(sizes):,} states", "lower nmax")
-    matrices, shells = _pair_matrices(relative, nmax, weights, kinetic), []
+    matrices = _pair_matrices(relative, nmax, weights, kinetic)
+    shells = []
     with progress_bar(sum(sizes), progress, "states") as advance:
         for nq, size in zip(quanta, sizes, strict=True):
             shells.append(nucleon_shell(nq, two_J, two_T)[1])

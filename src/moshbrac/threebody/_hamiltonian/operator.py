@@ -12,15 +12,21 @@ from moshbrac._base.checks import quantum_number, whole_number
 from moshbrac._base.memory import Array, allocate, product, require
 from moshbrac._base.progress import progress_bar
 from moshbrac._base.types import Flag, Whole
+from moshbrac._inputs.warn import warn
 from moshbrac.threebody._basis.shell import JacobiShell
-from moshbrac.threebody._hamiltonian.levels import is_dense_better, lowest_by_iteration
+from moshbrac.threebody._hamiltonian.levels import (
+    can_iterate,
+    is_iteration_better,
+    lowest_by_iteration,
+)
 
 _ADVICE = "nucleon_operator and spinless_operator need no such matrix"
+_WITH_BASES = 1.4  # the memory of a matrix and its dense bases, in units of the matrix
 
 
 def require_dense(size: int) -> None:
     """Raise MemoryError unless the matrix and the dense bases fit."""
-    require(8 * 1.4 * size * size, f"the Hamiltonian of dimension {size:,}", _ADVICE)
+    require(8 * _WITH_BASES * size * size, f"the Hamiltonian of dimension {size:,}", _ADVICE)
 
 
 class Term:
@@ -30,7 +36,8 @@ class Term:
     """
 
     def __init__(self, shells: list[JacobiShell], matrices: Array) -> None:
-        self.shells, self.matrices = shells, matrices
+        self.shells = shells
+        self.matrices = matrices
         keys = np.concatenate([(s.channel.astype(np.int64) << 32) + s.spectator for s in shells])
         # A group is the states that the pair can turn into each other.
         known, groups = np.unique(keys, return_inverse=True)
@@ -83,7 +90,9 @@ class Hamiltonian:
     _force: Array | None = None  # in pickles of release 0.2.0
 
     def __init__(self, quanta: range, terms: list[Term], force: Array | None = None) -> None:
-        self._quanta, self._terms, self._force = quanta, terms, force
+        self._quanta = quanta
+        self._terms = terms
+        self._force = force
         self._edges = np.cumsum([0, *(shell.size() for shell in terms[0].shells)]).tolist()
         self.shape: tuple[int, int] = (self._edges[-1],) * 2
         self.dtype = np.dtype(np.float64)
@@ -142,12 +151,33 @@ class Hamiltonian:
         -------
         numpy.ndarray
             In ascending order.
+
+        Warns
+        -----
+        RuntimeWarning
+            If a large matrix is diagonalised for want of SciPy.
         """
         if (wanted := whole_number(count, "count")) < 1:
             raise ValueError(f"count must be at least 1, not {wanted}")
-        if is_dense_better(self.shape[0], wanted):
-            return np.linalg.eigvalsh(self.toarray())[:wanted].astype(float)
-        return lowest_by_iteration(self.matvec, self.shape[0], wanted)
+        if self.iterates(wanted):
+            return lowest_by_iteration(self.matvec, self.shape[0], wanted)
+        if is_iteration_better(self.shape[0], wanted):
+            warn("SciPy is not installed, so a large matrix is diagonalised whole, which is slow")
+        return np.linalg.eigvalsh(self.toarray())[:wanted].astype(float)
+
+    def iterates(self, count: Whole = 1) -> bool:
+        """Tell whether `energies` iterates. Otherwise it calls LAPACK, which is deaf to Ctrl-C.
+
+        Parameters
+        ----------
+        count : int, optional
+            As for `energies`.
+
+        Returns
+        -------
+        bool
+        """
+        return is_iteration_better(self.shape[0], whole_number(count, "count")) and can_iterate()
 
     def truncated(self, nmax: Whole) -> "Hamiltonian":
         """Return the Hamiltonian of a smaller space, which shares this one's memory.
@@ -165,7 +195,8 @@ class Hamiltonian:
             raise ValueError(
                 f"nmax must be {self._quanta[-1]} or less by an even number, not {last}"
             )
-        quanta, size = self._quanta[: last // 2 + 1], self.dimensions[last]
+        quanta = self._quanta[: last // 2 + 1]
+        size = self.dimensions[last]
         terms = [Term(term.shells[: len(quanta)], term.matrices) for term in self._terms]
         return Hamiltonian(
             quanta, terms, None if self._force is None else self._force[:size, :size]
@@ -195,7 +226,8 @@ class Hamiltonian:
                         block = (block + block.T) / 2
                     if term is not self._terms[0]:
                         block += matrix[spans[i], spans[k]]
-                    matrix[spans[i], spans[k]], matrix[spans[k], spans[i]] = block, block.T
+                    matrix[spans[i], spans[k]] = block
+                    matrix[spans[k], spans[i]] = block.T
                     advance(block.size * (1 if i == k else 2))
         if self._force is not None:
             matrix += self._force

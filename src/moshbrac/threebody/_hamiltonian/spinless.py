@@ -20,15 +20,16 @@ from moshbrac._base.progress import progress_bar
 from moshbrac._base.types import Flag, Real, Whole
 from moshbrac._inputs.units import checked_oscillator
 from moshbrac._inputs.user_functions import require_parameters
-from moshbrac._nuclear.oscillator import kinetic_matrix
+from moshbrac._nuclear.oscillator import BRACKET_TOL, kinetic_matrix
 from moshbrac._nuclear.radial_mesh import RadialMesh
 from moshbrac.threebody._basis.shell import JacobiShell, whole_sector
-from moshbrac.threebody._basis.spatial import basis_size, packed_bases
+from moshbrac.threebody._basis.spatial import MATRICES_FOR_A_BASIS, basis_size, packed_bases
 from moshbrac.threebody._basis.symmetry import SYMMETRIES
 from moshbrac.threebody._hamiltonian.operator import Hamiltonian, Term, require_dense
 from moshbrac.twobody import HBAR2_M
 
 Potential = Callable[[Array], ArrayLike]
+_SAME_MASS, _SAME_POTENTIAL = 1e-12, 1e-11  # relative differences that rounding may leave
 _PAIRS = ((0, 1), (0, 2), (1, 2))
 
 
@@ -44,11 +45,9 @@ class _System(NamedTuple):
     def pair_matrices(self, pair: int) -> Array:
         """Return one pair's share of the energy, as a Term takes it."""
         i, k = _PAIRS[pair]
-        first, second, what = (
-            self.masses[i],
-            self.masses[k],
-            f"the potential of the pair {i + 1}{k + 1}",
-        )
+        first = self.masses[i]
+        second = self.masses[k]
+        what = f"the potential of the pair {i + 1}{k + 1}"
         b = math.sqrt(self.hbar2_m * (1 / first + 1 / second) / self.hw)
         mesh = RadialMesh(b, self.hw, self.nmax)
         slots = 2 * (self.nmax // 2 + 1)
@@ -65,7 +64,8 @@ class _System(NamedTuple):
 
     def shell(self, nq: int, pair: int) -> JacobiShell:
         """Return the basis in the Jacobi states of one pair."""
-        (n, l, N, Lambda), (m1, m2, m3) = mb.states(nq, self.L).T, self.masses
+        n, l, N, Lambda = mb.states(nq, self.L).T
+        m1, m2, m3 = self.masses
         if self.symmetry is not None:
             # All three pairs give the same; a mixed column holds two partners.
             columns = packed_bases(nq, self.L, (self.symmetry,))[self.symmetry]
@@ -74,10 +74,10 @@ class _System(NamedTuple):
             sector = whole_sector(np.eye(len(n)))
         elif pair == 1:
             sector = whole_sector(
-                mb.block(nq, self.L, mb.Transform.from_jacobi(m1, m2, m3), tol=1e-13)
+                mb.block(nq, self.L, mb.Transform.from_jacobi(m1, m2, m3), tol=BRACKET_TOL)
             )
         else:
-            columns = mb.block(nq, self.L, mb.Transform.from_jacobi(m2, m1, m3), tol=1e-13)
+            columns = mb.block(nq, self.L, mb.Transform.from_jacobi(m2, m1, m3), tol=BRACKET_TOL)
             columns *= 1 - 2 * (l % 2)  # first from (12)3 to (21)3
             sector = whole_sector(columns)
         return JacobiShell(l, N << 8 | Lambda, 2 * n, [sector])
@@ -118,26 +118,32 @@ def _checked(
 def _symmetric_matrices(system: _System) -> Array:
     """Return the matrices that all pairs must share."""
     broken = f"symmetry = {system.symmetry!r} needs three identical particles, but the"
-    if max(system.masses) > min(system.masses) * (1 + 1e-12):
+    if max(system.masses) > min(system.masses) * (1 + _SAME_MASS):
         raise ValueError(f"{broken} masses differ: {system.masses}")
     matrices = system.pair_matrices(0)
     for pair in (1, 2):
         if system.potentials[pair] is not system.potentials[0]:
             difference = np.abs(system.pair_matrices(pair) - matrices).max()
-            if difference > 1e-11 * np.abs(matrices).max():
+            if difference > _SAME_POTENTIAL * np.abs(matrices).max():
                 raise ValueError(f"{broken} potentials differ, by up to {difference:.2g}")
     return matrices
 
 
 def _operator(system: _System, progress: Flag, dense: bool) -> Hamiltonian:
-    L, symmetry, quanta = system.L, system.symmetry, range(system.nmax % 2, system.nmax + 1, 2)
+    L = system.L
+    symmetry = system.symmetry
+    quanta = range(system.nmax % 2, system.nmax + 1, 2)
     dims = [block_dim(nq, L) for nq in quanta]
     sizes = dims if symmetry is None else [basis_size(nq, L, symmetry) for nq in quanta]
     if dense:
         require_dense(sum(sizes))
     pairs = 3 if symmetry is None else 1
     cells = sum(pairs * dim * size for dim, size in zip(dims, sizes, strict=True))
-    require(8 * (cells + 2.5 * dims[-1] ** 2), f"the basis of {sum(sizes):,} states", "lower nmax")
+    require(
+        8 * (cells + MATRICES_FOR_A_BASIS * dims[-1] ** 2),
+        f"the basis of {sum(sizes):,} states",
+        "lower nmax",
+    )
     bar = progress_bar(pairs * sum(sizes), progress, "states")
     energies = (
         [_symmetric_matrices(system)] if symmetry else list(map(system.pair_matrices, range(3)))

@@ -1,19 +1,22 @@
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from moshbrac._base.memory import Array
+from moshbrac._base.memory import Array, Indices
 
-def tabulate_targets(
-    quanta: int, two_J: int, two_last: int
-) -> tuple[NDArray[Any], list[tuple[NDArray[Any], ...]]]: ...
-def expand_pair_states(
-    states: NDArray[Any],
-    third: tuple[int, ...],
-    targets: NDArray[Any],
-    brackets: NDArray[Any],
-    blocks: NDArray[Any],
-    spins: Array,
-    scratch: Array,
-    out: Array,
-) -> None: ...
+class Targets:
+    def __init__(self, quanta: int, two_J: int, two_last: int) -> None: ...
+
+class Expansion:
+    def __init__(
+        self,
+        targets: Targets,
+        brackets: tuple[Array, Indices],
+        columns: Mapping[tuple[int, int], Any],
+        bases: Mapping[tuple[int, int], tuple[Array, NDArray[np.intc]]],
+    ) -> None: ...
+    def expand(
+        self, states: NDArray[np.intc], third: tuple[int, int, int, int], spins: Array, out: Array
+    ) -> None: ...

@@ -1,12 +1,12 @@
 """The second step of amplitudes.py: a pair's centre of mass with the third nucleon.
 
-Nothing is checked. Arrays are contiguous, and momenta whose names begin with `two` are doubled.
+Equation numbers refer to docs/equations.md. Momenta whose names begin with `two` are doubled.
 """
 
+cimport cython
 from libc.math cimport isnan, sqrt
 from libc.string cimport memset
 
-from moshbrac._base.buffers cimport address
 from moshbrac._base.states cimport State, couples, dimension, index_of, phase, quanta_of
 from moshbrac._nuclear.pair_amplitudes cimport Moving
 from moshbrac._nuclear.recoupling cimport jj_to_ls, wigner_6j
@@ -16,26 +16,27 @@ import numpy as np
 
 # |Ncm Lcm, (j, (N Lambda 1/2) j3) Jrel; J> for a pair of relative momentum j
 cdef struct Target:
-    int quanta    # 2N + Lambda
-    int rank      # of Lambda and j3 among those that couple with j to Jrel
-    int Lcm, Jrel  # the latter less 1/2
+    int quanta  # 2N + Lambda
+    int rank    # of Lambda and j3 among those that couple with j to Jrel
+    int Lcm
+    int Jrel    # less 1/2
 
 
-# The targets of one j and one number of quanta, and their weights in the sum over the orbital
-# momentum lam of both oscillators and over the spin K = j -+ 1/2.
-cdef struct Targets:
-    Py_ssize_t count
-    int least_lam, last_lam
-    Target* targets
-    int* places      # [lam, target], in a block of brackets
-    double* weights  # [lam, K, target]
+# The targets of one j and one number of quanta, and the range of their sum over lam, which is the
+# orbital momentum of both oscillators.
+cdef struct TargetList:
+    Py_ssize_t count, first, least_lam, last_lam, first_place
 
 
-# The antisymmetric states of one Jacobi shell and Jrel, and their columns.
-cdef struct Block:
+# The antisymmetric states of one Jacobi shell and Jrel, and their columns in the result.
+cdef struct Sector:
     const double* basis
     const int* first_rows  # by `pair_index`
     Py_ssize_t size, start, least_Lcm
+
+
+cdef struct Third:
+    int n, l, two_j, Jab
 
 
 cdef inline int pair_index(const Moving* pair) noexcept nogil:
@@ -43,145 +44,194 @@ cdef inline int pair_index(const Moving* pair) noexcept nogil:
     return 4 * (e * (e + 1) // 2 + pair.l) + pair.s * (2 + pair.j - pair.l)
 
 
-cdef void weigh_target(Targets* out, Py_ssize_t i, const State* state, int j, int two_Jrel,
-                       int two_J, const double* spins) noexcept nogil:
-    cdef int Lcm = state.l1, Lambda = state.l2, lam, k, two_K
-    cdef Py_ssize_t at
-    for lam in range(max(out.least_lam, abs(Lcm - Lambda)), min(out.last_lam, Lcm + Lambda) + 1):
-        at = (lam - out.least_lam) * out.count
-        out.places[at + i] = <int>index_of(state, lam)
-        for k in range(2):
-            two_K = 2 * (j + k) - 1
-            if spins[k] != 0:
-                out.weights[2 * at + k * out.count + i] = (
-                    phase(Lcm + Lambda + (two_K + two_J) // 2) * spins[k]
-                    * sqrt((2 * lam + 1.0) * (two_Jrel + 1))
-                    * wigner_6j(2 * Lcm, 2 * Lambda, 2 * lam, two_K, two_J, two_Jrel))
+@cython.final
+cdef class Targets:
+    """The factors of Eq. (20) that do not depend on the orbits, for one J."""
 
+    cdef int two_J, two_last
+    cdef Py_ssize_t[:, :, ::1] lists  # a TargetList for each [quanta, j]
+    cdef int[:, ::1] targets
+    cdef int[::1] places      # from `first_place` on: [lam, target], in a block of brackets
+    cdef double[::1] weights  # from twice that on: [lam, S, target], with the spin S = j -+ 1/2
+    cdef Py_ssize_t longest
 
-cdef Py_ssize_t fill_targets(Targets* out, int nq, int j, int two_J, int two_last) noexcept nogil:
-    # Returns their number, and only counts them while `out` has none.
-    cdef Py_ssize_t count = 0
-    cdef int e, cm, Lambda, two_j3, two_Jrel, Lcm, rank, k
-    cdef double[2] spins
-    cdef State state
-    for e in range(nq + 1):
-        cm = nq - e
-        for two_Jrel in range(max(1, two_J - 2 * cm), min(two_last, two_J + 2 * cm) + 1, 2):
-            rank = 0
-            for Lambda in range(e % 2, e + 1, 2):
-                for two_j3 in range(abs(2 * Lambda - 1), 2 * Lambda + 2, 2):
-                    if not couples(2 * j, two_j3, two_Jrel):
-                        continue
-                    for k in range(2 if out.count else 0):
-                        spins[k] = jj_to_ls(0, 2 * j, 2 * j, 2 * Lambda, 1, two_j3, 2 * Lambda,
-                                            2 * (j + k) - 1, two_Jrel) if j + k else 0
-                    for Lcm in range(cm % 2, cm + 1, 2):
-                        if couples(2 * Lcm, two_Jrel, two_J):
-                            if out.count:
-                                out.targets[count] = Target(e, rank, Lcm, two_Jrel // 2)
+    def __init__(self, int quanta, int two_J, int two_last):
+        """`two_last` is twice the last Jrel in which the force acts."""
+        cdef TargetList* own
+        cdef Py_ssize_t count = 0, places = 0
+        cdef int nq, j
+        self.two_J = two_J
+        self.two_last = two_last
+        self.lists = np.zeros((quanta + 1, quanta + 2, 5), np.intp)
+        for nq in range(quanta + 1):
+            for j in range(quanta - nq + 2):
+                own = <TargetList*>&self.lists[nq, j, 0]
+                own.least_lam = max(two_J // 2 - j, 0)
+                own.last_lam = min(two_J // 2 + j + 1, nq)
+                own.first = count
+                own.first_place = places
+                if own.least_lam <= own.last_lam:
+                    own.count = self.walk(NULL, nq, j)
+                count += own.count
+                places += own.count * (own.last_lam - own.least_lam + 1)
+                self.longest = max(self.longest, own.count)
+        self.targets = np.empty((count, 4), np.intc)
+        self.places = np.zeros(places, np.intc)
+        self.weights = np.zeros(2 * places)
+        with nogil:
+            for nq in range(quanta + 1):
+                for j in range(quanta - nq + 2):
+                    own = <TargetList*>&self.lists[nq, j, 0]
+                    if own.count:
+                        self.walk(own, nq, j)
+
+    cdef Py_ssize_t walk(self, const TargetList* own, int nq, int j) noexcept nogil:
+        # Count the targets and, if their list is given, fill it.
+        cdef Py_ssize_t count = 0
+        cdef int two_J = self.two_J, e, cm, Lambda, two_j3, two_Jrel, Lcm, rank, k
+        cdef double[2] spins
+        cdef State state
+        for e in range(nq + 1):
+            cm = nq - e
+            for two_Jrel in range(max(1, two_J - 2 * cm), min(self.two_last, two_J + 2 * cm) + 1, 2):
+                rank = 0
+                for Lambda in range(e % 2, e + 1, 2):
+                    for two_j3 in range(abs(2 * Lambda - 1), 2 * Lambda + 2, 2):
+                        if not couples(2 * j, two_j3, two_Jrel):
+                            continue
+                        for k in range(2 if own else 0):
+                            spins[k] = jj_to_ls(0, 2 * j, 2 * j, 2 * Lambda, 1, two_j3, 2 * Lambda,
+                                                2 * (j + k) - 1, two_Jrel) if j + k else 0
+                        for Lcm in range(cm % 2, cm + 1, 2):
+                            if not couples(2 * Lcm, two_Jrel, two_J):
+                                continue
+                            if own:
+                                (<Target*>&self.targets[own.first + count, 0])[0] = Target(
+                                    e, rank, Lcm, two_Jrel // 2)
                                 state = State((cm - Lcm) // 2, Lcm, (e - Lambda) // 2, Lambda)
-                                weigh_target(out, count, &state, j, two_Jrel, two_J, spins)
+                                self.weigh(own, count, &state, j, two_Jrel, spins)
                             count += 1
-                    rank += 1
-    return count
+                        rank += 1
+        return count
 
-
-def tabulate_targets(int quanta, int two_J, int two_last):
-    """Return a Targets for each [nq, j] up to these quanta, and the arrays that they point to."""
-    table, arrays = np.zeros((quanta + 1, quanta + 2, sizeof(Targets)), np.uint8), []
-    cdef Targets* cells = <Targets*>address(table)
-    cdef Targets* entry
-    cdef int nq, j
-    for nq in range(quanta + 1):
-        for j in range(quanta - nq + 2):
-            entry = cells + nq * (quanta + 2) + j
-            entry.least_lam, entry.last_lam = max(two_J // 2 - j, 0), min(two_J // 2 + j + 1, nq)
-            count = fill_targets(entry, nq, j, two_J, two_last)
-            lams = entry.last_lam - entry.least_lam + 1
-            if count and lams > 0:
-                targets, places = np.empty((count, 4), np.intc), np.zeros((lams, count), np.intc)
-                weights = np.zeros((lams, 2, count))
-                entry.targets, entry.places = <Target*>address(targets), <int*>address(places)
-                entry.count, entry.weights = count, address(weights)
-                fill_targets(entry, nq, j, two_J, two_last)
-                arrays.append((targets, places, weights))
-    return table, arrays
-
-
-cdef struct Third:
-    int n, l, two_j, Jab, two_J
-
-
-cdef void transform_row(const Moving* pair, const Third* c, const Targets* targets,
-                        const double** brackets, double* spins, double* out) noexcept nogil:
-    # out[target] = <target|(N12 L12, j) Jab, c; J>. `spins` remembers the first recoupling, by
-    # lam and K; its first cell is NaN until then.
-    cdef int least = max(targets.least_lam, abs(pair.Lambda - c.l)), lam, k
-    cdef int last = min(targets.last_lam, pair.Lambda + c.l)
-    cdef State state = State(n1=pair.N, l1=pair.Lambda, n2=c.n, l2=c.l)
-    cdef Py_ssize_t count = targets.count, i
-    cdef const double* row
-    cdef const double* weights
-    cdef const int* places
-    cdef double lower, upper
-    if isnan(spins[0]):
-        spins[0] = 0
-        for lam in range(least, last + 1):
+    cdef void weigh(self, const TargetList* own, Py_ssize_t i, const State* state, int j,
+                    int two_Jrel, const double* spins) noexcept nogil:
+        cdef int Lcm = state.l1, Lambda = state.l2, lam, k, two_S
+        cdef Py_ssize_t at
+        for lam in range(max(own.least_lam, abs(Lcm - Lambda)),
+                         min(own.last_lam, Lcm + Lambda) + 1):
+            at = own.first_place + (lam - own.least_lam) * own.count
+            self.places[at + i] = <int>index_of(state, lam)
             for k in range(2):
-                spins[1 + 2 * (lam - least) + k] = jj_to_ls(
-                    2 * pair.Lambda, 2 * pair.j, 2 * c.Jab, 2 * c.l, 1, c.two_j, 2 * lam,
-                    2 * (pair.j + k) - 1, c.two_J) if pair.j + k else 0
-    memset(out, 0, count * sizeof(double))
-    for lam in range(least, last + 1):
-        row = brackets[lam] + dimension(quanta_of(&state), lam) * index_of(&state, lam)
-        places = targets.places + (lam - targets.least_lam) * count
-        weights = targets.weights + 2 * (lam - targets.least_lam) * count
-        lower, upper = spins[1 + 2 * (lam - least)], spins[2 + 2 * (lam - least)]
-        for i in range(count):
-            out[i] += row[places[i]] * (lower * weights[i] + upper * weights[count + i])
+                two_S = 2 * (j + k) - 1
+                if spins[k] != 0:
+                    self.weights[2 * at + k * own.count + i] = (
+                        phase(Lcm + Lambda + (two_S + self.two_J) // 2) * spins[k]
+                        * sqrt((2 * lam + 1.0) * (two_Jrel + 1))
+                        * wigner_6j(2 * Lcm, 2 * Lambda, 2 * lam, two_S, self.two_J, two_Jrel))
 
 
-def expand_pair_states(states, third, targets, brackets, blocks, spins, scratch, out):
-    """Set out[state, column] to the amplitudes of |(state) Jab, c; J> on antisymmetric states.
+@cython.final
+cdef class Expansion:
+    """Expands states of one number of quanta, J and T. It belongs to one thread."""
 
-    `third` is n, l, 2j of c, Jab and 2J. `brackets` has the addresses of the blocks [nq, lam],
-    `blocks` a Block for each [Jacobi quanta, Jrel], and `spins` a row for each [L12, j].
-    """
-    cdef const Moving* pairs = <Moving*>address(states)
-    cdef Third c = Third(n=third[0], l=third[1], two_j=third[2], Jab=third[3], two_J=third[4])
-    cdef const Targets* table = <Targets*>address(targets)
-    cdef const double** matrices = <const double**>address(brackets)
-    cdef const Block* layout = <Block*>address(blocks)
-    cdef double* recouplings = address(spins)
-    cdef double* amplitudes = address(scratch)
-    cdef double* row = address(out)
-    cdef Py_ssize_t count = len(states), width = out.shape[1], js = targets.shape[1], i, t, k
-    cdef Py_ssize_t lams = brackets.shape[1], momenta = blocks.shape[1], pitch = spins.shape[2]
-    cdef const Moving* pair
-    cdef const Targets* own
-    cdef const Target* target
-    cdef const Block* block
-    cdef const double* source
-    cdef double* cells
-    cdef double amplitude
-    cdef int nq
-    with nogil:
-        for i in range(count):
-            pair = pairs + i
-            nq = 2 * (pair.N + c.n) + pair.Lambda + c.l
-            own = table + nq * js + pair.j
-            memset(row, 0, width * sizeof(double))
-            if own.count:
-                transform_row(pair, &c, own, matrices + nq * lams,
-                              recouplings + (pair.Lambda * js + pair.j) * pitch, amplitudes)
-            for t in range(own.count):
-                target, amplitude = own.targets + t, amplitudes[t]
-                block = layout + (2 * pair.n + pair.l + target.quanta) * momenta + target.Jrel
-                if block.size and amplitude != 0:
-                    k = block.first_rows[pair_index(pair)] + target.rank
-                    source = block.basis + k * block.size
-                    cells = row + block.start + (target.Lcm - block.least_Lcm) // 2 * block.size
-                    for k in range(block.size):
-                        cells[k] += amplitude * source[k]
-            row += width
+    cdef Targets targets
+    cdef const double[::1] brackets
+    cdef const Py_ssize_t[:, ::1] bracket_starts
+    cdef unsigned char[:, :, ::1] sectors  # a Sector for each [Jacobi quanta, Jrel]
+    cdef object bases  # to which those point
+    cdef double[::1] amplitudes  # by target
+
+    def __init__(self, Targets targets, brackets, columns, bases):
+        """`columns` is that of a `Layout`, and `bases` has a basis and first rows for each key."""
+        cdef const double[:, ::1] basis
+        cdef const int[::1] first_rows
+        cdef Sector* sector
+        cdef Py_ssize_t nq, two_Jrel
+        self.targets = targets
+        self.brackets, self.bracket_starts = brackets
+        self.bases = bases
+        self.amplitudes = np.empty(targets.longest + 1)
+        shape = targets.lists.shape[0], targets.two_last // 2 + 1, sizeof(Sector)
+        self.sectors = np.zeros(shape, np.uint8)
+        for (nq, two_Jrel), own in columns.items():
+            basis, first_rows = bases[nq, two_Jrel]
+            sector = <Sector*>&self.sectors[nq, two_Jrel // 2, 0]
+            sector.basis = &basis[0, 0]
+            sector.first_rows = &first_rows[0]
+            sector.size = basis.shape[1]
+            sector.start = own.start
+            sector.least_Lcm = own.momenta.start
+
+    cdef void to_targets(self, const Moving* pair, const Third* c, const TargetList* own,
+                         double* spins) noexcept nogil:
+        # Eq. (20). `spins` remembers the first recoupling, by lam and S; until then its first cell
+        # is NaN.
+        cdef int least = max(own.least_lam, abs(pair.Lambda - c.l))
+        cdef int last = min(own.last_lam, pair.Lambda + c.l)
+        cdef State state = State(n1=pair.N, l1=pair.Lambda, n2=c.n, l2=c.l)
+        cdef int nq = quanta_of(&state), lam, k
+        cdef Py_ssize_t count = own.count, at, i
+        cdef double* out = &self.amplitudes[0]
+        cdef const double* row
+        cdef const double* weights
+        cdef const int* places
+        cdef double lower, upper
+        if isnan(spins[0]):
+            spins[0] = 0
+            for lam in range(least, last + 1):
+                for k in range(2):
+                    spins[1 + 2 * (lam - least) + k] = jj_to_ls(
+                        2 * pair.Lambda, 2 * pair.j, 2 * c.Jab, 2 * c.l, 1, c.two_j, 2 * lam,
+                        2 * (pair.j + k) - 1, self.targets.two_J) if pair.j + k else 0
+        memset(out, 0, count * sizeof(double))
+        for lam in range(least, last + 1):
+            row = &self.brackets[self.bracket_starts[nq, lam]
+                                 + dimension(nq, lam) * index_of(&state, lam)]
+            at = own.first_place + (lam - own.least_lam) * count
+            places = &self.targets.places[at]
+            weights = &self.targets.weights[2 * at]
+            lower = spins[1 + 2 * (lam - least)]
+            upper = spins[2 + 2 * (lam - least)]
+            for i in range(count):
+                out[i] += row[places[i]] * (lower * weights[i] + upper * weights[count + i])
+
+    cdef void to_antisymmetric(self, const Moving* pair, const TargetList* own,
+                               double* row) noexcept nogil:
+        # Eq. (21): add each target's amplitude times its row of the basis.
+        cdef const Target* target
+        cdef const Sector* sector
+        cdef const double* source
+        cdef double* cells
+        cdef double amplitude
+        cdef Py_ssize_t i, k
+        for i in range(own.count):
+            target = <const Target*>&self.targets.targets[own.first + i, 0]
+            sector = <const Sector*>&self.sectors[2 * pair.n + pair.l + target.quanta,
+                                                  target.Jrel, 0]
+            amplitude = self.amplitudes[i]
+            if sector.size and amplitude != 0:
+                source = sector.basis + sector.size * (
+                    sector.first_rows[pair_index(pair)] + target.rank)
+                cells = row + sector.start + (target.Lcm - sector.least_Lcm) // 2 * sector.size
+                for k in range(sector.size):
+                    cells[k] += amplitude * source[k]
+
+    def expand(self, const int[:, ::1] states, third, double[:, :, ::1] spins, double[:, ::1] out):
+        """Set out[state, column] to the amplitudes of |(state) Jab, c; J>.
+
+        `third` is n, l and 2j of c, and Jab. `spins` has a row for each [L12, j].
+        """
+        cdef Third c = Third(n=third[0], l=third[1], two_j=third[2], Jab=third[3])
+        cdef const Moving* pair
+        cdef const TargetList* own
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(states.shape[0] if out.shape[1] else 0):
+                pair = <const Moving*>&states[i, 0]
+                own = <const TargetList*>&self.targets.lists[
+                    2 * (pair.N + c.n) + pair.Lambda + c.l, pair.j, 0]
+                memset(&out[i, 0], 0, out.shape[1] * sizeof(double))
+                if own.count:
+                    self.to_targets(pair, &c, own, &spins[pair.Lambda, pair.j, 0])
+                    self.to_antisymmetric(pair, own, &out[i, 0])

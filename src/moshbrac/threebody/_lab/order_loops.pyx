@@ -1,17 +1,19 @@
-"""Values into the order of a stream, of a file, and of its text. Nothing is checked.
+"""Values into the order of a stream, and from the streams into the order of a file."""
 
-Arrays are contiguous. Indices are intp, unless a struct says int; values are float32 or float64.
-"""
-
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from moshbrac._base.buffers cimport address
-from moshbrac._base.states cimport MAX_QUANTA
-from moshbrac._text.number_text cimport PER_LINE, WIDTH, finished, put_in_line
-
 cdef enum:
-    ISOSPINS = 5
+    ISOSPINS = 5  # values in an entry
+
+ctypedef fused Real:
+    float
+    double
+
+ctypedef fused Bits:  # of a value, which is only moved
+    uint16_t
+    uint32_t
+    uint64_t
 
 
 # Where the states of one triple and Jab lie in the matrices of T = 1/2 and 3/2.
@@ -19,102 +21,60 @@ cdef struct Places:
     Py_ssize_t singlet, triplet, quartet
 
 
-def pack_stream(doublet, quartet, bras, kets, firsts, Py_ssize_t first_bra, ends, offsets, out):
-    """Put the elements of the triples from `first_bra` on, each with the triples before its end,
-    at its offset. Triple i has the Places firsts[i] to firsts[i + 1] in `bras` and `kets`."""
-    cdef const double* half = address(doublet)
-    cdef const double* three_halves = address(quartet)
-    cdef const Places* bra = <Places*>address(bras)
-    cdef const Places* ket = <Places*>address(kets)
-    cdef const Py_ssize_t* first = <Py_ssize_t*>address(firsts)
-    cdef const Py_ssize_t* end = <Py_ssize_t*>address(ends)
-    cdef const Py_ssize_t* offset = <Py_ssize_t*>address(offsets)
-    cdef double* wide = address(out)
-    cdef float* narrow = <float*>wide
-    cdef bint is_wide = out.itemsize == 8
-    cdef Py_ssize_t pitch = doublet.shape[1], quartet_pitch = quartet.shape[1], count = len(ends)
-    cdef Py_ssize_t triple, other, at, i, k, x
-    cdef const double* singlets
-    cdef const double* triplets
-    cdef const double* quartets
-    cdef double[ISOSPINS] values
+# A row of `Triples.couplings_table`.
+cdef struct Couplings:
+    int least_Jab, last_Jab, two_jc, odd
+
+
+def pack_stream(Real[::1] out, const double[:, ::1] doublet, const double[:, ::1] quartet,
+                const Py_ssize_t[:, ::1] bras, const Py_ssize_t[:, ::1] kets,
+                const Py_ssize_t[::1] firsts, Py_ssize_t first, Py_ssize_t end):
+    """Put the elements of the triples first..end - 1 into `out`, each with those up to itself.
+
+    Triple i has the Places firsts[i] to firsts[i + 1] in `bras` and `kets`.
+    """
+    cdef const Places* bra
+    cdef const Places* ket
+    cdef Py_ssize_t at = 0, triple, other, i, k
     with nogil:
-        for triple in range(count):
-            at = offset[triple]
-            for other in range(end[triple]):
-                for i in range(first[first_bra + triple], first[first_bra + triple + 1]):
-                    singlets = half + bra[i].singlet * pitch
-                    triplets = half + bra[i].triplet * pitch
-                    quartets = three_halves + bra[i].quartet * quartet_pitch
-                    for k in range(first[other], first[other + 1]):
-                        values[0], values[1] = singlets[ket[k].singlet], singlets[ket[k].triplet]
-                        values[2], values[3] = triplets[ket[k].singlet], triplets[ket[k].triplet]
-                        values[4] = quartets[ket[k].quartet]
-                        for x in range(ISOSPINS):
-                            if is_wide:
-                                wide[at + x] = values[x]
-                            else:
-                                narrow[at + x] = <float>values[x]
+        for triple in range(first, end):
+            for other in range(triple + 1):
+                for i in range(firsts[triple], firsts[triple + 1]):
+                    bra = <const Places*>&bras[i, 0]
+                    for k in range(firsts[other], firsts[other + 1]):
+                        ket = <const Places*>&kets[k, 0]
+                        out[at] = <Real>doublet[bra.singlet, ket.singlet]
+                        out[at + 1] = <Real>doublet[bra.singlet, ket.triplet]
+                        out[at + 2] = <Real>doublet[bra.triplet, ket.singlet]
+                        out[at + 3] = <Real>doublet[bra.triplet, ket.triplet]
+                        out[at + 4] = <Real>quartet[bra.quartet, ket.quartet]
                         at += ISOSPINS
 
 
-cdef struct Triple:
-    int least, last, two_jc, odd  # of Jab; and 0 or 1 for the parity
+def merge_streams(Bits[::1] out, const Bits[::1] streams, Py_ssize_t[:, ::1] cursors,
+                  const int[:, ::1] couplings, const Py_ssize_t[::1] kets,
+                  const Py_ssize_t[::1] first_kets, const Py_ssize_t[::1] end_kets,
+                  Py_ssize_t first, Py_ssize_t end):
+    """Interleave the values of the bras first..end - 1.
 
-
-cdef inline char* move_entry(char* out, const char** cursor, bint is_wide) noexcept nogil:
-    cdef Py_ssize_t size = ISOSPINS * (8 if is_wide else 4)
-    if is_wide:
-        memcpy(out, cursor[0], ISOSPINS * 8)
-    else:
-        memcpy(out, cursor[0], ISOSPINS * 4)
-    cursor[0] += size
-    return out + size
-
-
-def merge_streams(streams, triples, partners, Py_ssize_t first, Py_ssize_t end, bint no2b, out):
-    """Interleave the values of the bras first..end - 1; `streams` has them by (label, parity)."""
-    cdef const char* cursors[2][MAX_QUANTA + 2]
-    cdef const Triple* table = <Triple*>address(triples)
-    cdef const Py_ssize_t* kets = <Py_ssize_t*>address(partners[0])
-    cdef const Py_ssize_t* starts = <Py_ssize_t*>address(partners[1])
-    cdef const Py_ssize_t* ends = <Py_ssize_t*>address(partners[2])
-    cdef char* cell = <char*>address(out)
-    cdef bint is_wide = out.itemsize == 8
-    cdef Py_ssize_t i, k
-    cdef int Jab, Jde, label
-    cdef const Triple* bra
-    cdef const Triple* ket
-    for (label, k), values in streams.items():
-        cursors[k][label] = <char*>address(values)
+    cursors[parity, J] is where that stream's share starts in `streams`, and moves on with it.
+    """
+    cdef const Couplings* bra
+    cdef const Couplings* ket
+    cdef Py_ssize_t* cursor
+    cdef Py_ssize_t at = 0, i, k
+    cdef int Jab, Jde, J, least_J, last_J
     with nogil:
         for i in range(first, end):
-            bra = table + i
-            for k in range(starts[i], ends[i]):
-                ket = table + kets[k]
-                if no2b:
-                    for label in range(max(bra.least, ket.least), min(bra.last, ket.last) + 1):
-                        cell = move_entry(cell, &cursors[bra.odd][label], is_wide)
-                    continue
-                for Jab in range(bra.least, bra.last + 1):
-                    for Jde in range(ket.least, ket.last + 1):
-                        for label in range(
-                            max(abs(2 * Jab - bra.two_jc), abs(2 * Jde - ket.two_jc)) // 2,
-                            min(2 * Jab + bra.two_jc, 2 * Jde + ket.two_jc) // 2 + 1
-                        ):
-                            cell = move_entry(cell, &cursors[bra.odd][label], is_wide)
-
-
-def me3j_text(values, long long before):
-    """Spell float64 values, which follow `before` others."""
-    cdef Py_ssize_t count = len(values), i
-    text = PyBytes_FromStringAndSize(
-        NULL, WIDTH * count + (before + count) // PER_LINE - before // PER_LINE)
-    cdef char* out = PyBytes_AS_STRING(text)
-    cdef const double* cells = address(values)
-    cdef int in_line = before % PER_LINE
-    cdef bint finite = True
-    with nogil:
-        for i in range(count):
-            finite &= put_in_line(&out, cells[i], &in_line)
-    return finished(text, finite)
+            bra = <const Couplings*>&couplings[i, 0]
+            cursor = &cursors[bra.odd, 0]
+            for k in range(first_kets[i], end_kets[i]):
+                ket = <const Couplings*>&couplings[kets[k], 0]
+                for Jab in range(bra.least_Jab, bra.last_Jab + 1):
+                    for Jde in range(ket.least_Jab, ket.last_Jab + 1):
+                        least_J = max(abs(2 * Jab - bra.two_jc), abs(2 * Jde - ket.two_jc)) // 2
+                        last_J = min(2 * Jab + bra.two_jc, 2 * Jde + ket.two_jc) // 2
+                        for J in range(least_J, last_J + 1):
+                            memcpy(&out[at], &streams[cursor[J]], ISOSPINS * sizeof(Bits))
+                            cursor[J] += ISOSPINS
+                            at += ISOSPINS

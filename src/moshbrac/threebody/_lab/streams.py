@@ -1,73 +1,70 @@
-"""The values of one stream, as U W U^T for the amplitudes U and the Jacobi matrices W."""
+"""The values of one stream of the full order: Eq. (22) of docs/equations.md, as 6 U W U^T."""
 
 import itertools
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from moshbrac._base.memory import Array, Indices, product, product_slices
-from moshbrac._nuclear.matrix_loops import mirror_upper_triangle
+from moshbrac._base.memory import Array, Indices, product_slices
 from moshbrac._resumable.npy import Values
 from moshbrac.threebody._force.tree import Cost
-from moshbrac.threebody._lab.amplitudes import Transformation, last_columns, layout_of
+from moshbrac.threebody._lab.amplitudes import Spins, Transformation, last_columns, layout_of
 from moshbrac.threebody._lab.order_loops import pack_stream
-from moshbrac.threebody._lab.stream_threads import raise_if_stopped
+from moshbrac.threebody._lab.task_threads import raise_if_stopped
 from moshbrac.threebody._lab.triples import Triples, ranges
 
-_PANELS, _PANEL_ROWS = 8, (256, 1024)  # more panels waste less above the diagonal, but are slower
-_ROWS_AHEAD = 768
-_BATCH_CELLS = 1 << 26  # of the amplitudes of the classes that the NO2B order takes together
+# A *panel* is some bras with all their kets. More waste less above the diagonal, but are slower.
+_PANELS = 8
+_PANEL_ROWS = (256, 1024)  # the least and the most
+_ROWS_AHEAD = 768  # bras to which the force is applied at once, because its blocks are small
+
+# Fitted to runs with e3max from 8 to 14. Time is in the flop that one core's matmul does meanwhile.
+_FLOP_PER_ROW_AND_AMPLITUDE = 1.3  # half of the square, with the quartet and the panels' waste
+_FLOP_PER_AMPLITUDE = 3000  # making it, and applying the force
+_FLOP_PER_STREAM = 4e9  # Python's share
+_BYTES_PER_AMPLITUDE = 11  # of T = 1/2, with those of T = 3/2
+_BYTES_PER_PANEL_CELL = 40  # both T, and the packed values
 
 
 class _States:
-    """The states of some triples in one stream, for each T by their quanta, then in file order."""
+    """The states of some triples in one stream, for each T by their quanta, then in file order.
 
-    def __init__(self, triples: Triples, chosen: Indices, label: int) -> None:
-        least, counts = (values[chosen] for values in triples.couplings(label))
-        self.firsts = np.r_[0, counts.cumsum()]  # each triple's entries, one per Jab
+    An *entry* is a triple with one Jab. It has a state for each tab that Pauli's principle allows.
+    """
+
+    def __init__(self, triples: Triples, members: Indices, J: int) -> None:
+        least, counts = (values[members] for values in triples.couplings(J))
+        self.firsts = np.r_[0, counts.cumsum()]  # each triple's first entry
         owners, steps = ranges(counts)
-        orbits, Jab, self.quanta = (
-            triples.orbits[chosen[owners]],
-            least[owners] + steps,
-            triples.quanta[chosen[owners]],
-        )
+        orbits = triples.orbits[members[owners]]
+        Jab = least[owners] + steps
+        self.quanta = triples.quanta[members[owners]]
         self.entries = np.c_[orbits, Jab]
-        # [entry, tab]: whether the Pauli principle allows the pair
-        self._allowed = (orbits[:, :1] != orbits[:, 1:2]) | ((Jab[:, None] + [0, 1]) % 2 == 1)
+        is_antisymmetric = (Jab[:, None] + [0, 1]) % 2 == 1
+        self._allowed = (orbits[:, :1] != orbits[:, 1:2]) | is_antisymmetric  # [entry, tab]
 
-    def by_shell(
-        self, two_T: int, start: int = 0, end: int | None = None
-    ) -> dict[int, tuple[Indices, Indices]]:
-        """Return the entry and tab of the states of each number of quanta."""
-        entries, t = np.nonzero(self._allowed[start:end] & [two_T == 1, True])
-        quanta = self.quanta[entries + start]
-        return {
-            nq: (entries[quanta == nq] + start, t[quanta == nq])
-            for nq in np.unique(quanta).tolist()
-        }
+    def by_shell(self, two_T: int) -> dict[int, Indices]:
+        """Return the states of each number of quanta, as rows of a, b, c, Jab and tab."""
+        entries, t = np.nonzero(self._allowed & [two_T == 1, True])
+        rows = np.column_stack([self.entries[entries], t])
+        quanta = self.quanta[entries]
+        return {nq: rows[quanta == nq] for nq in np.unique(quanta).tolist()}
 
     def counts(self, two_T: int, start: int, end: int) -> dict[int, int]:
-        """Count the states that `by_shell` gives."""
+        """Count the states of some entries, by their quanta."""
         states = self._allowed[start:end, two_T // 2 :].sum(axis=1)
         totals = np.bincount(self.quanta[start:end], states).tolist()
         return {nq: int(total) for nq, total in enumerate(totals) if total}
 
-    def rows(self, entries: Indices, t: Indices) -> Indices:
-        """Return a, b, c, Jab and tab."""
-        return np.column_stack([self.entries[entries], t])
-
-    def places(self, start: int = 0, end: int | None = None) -> Indices:
+    def places(self, start: int, end: int) -> Indices:
         """Return each entry's three places in the matrices, whose last row or column is zero."""
         places = np.empty((len(self.entries), 3), np.intp)
         order = np.argsort(self.quanta[start:end], kind="stable") + start
         for columns, allowed in ((slice(2), self._allowed), (slice(2, 3), self._allowed[:, 1:])):
-            chosen = allowed[order]
-            places[:, columns] = count = np.count_nonzero(chosen)
-            places[order, columns] = np.where(
-                chosen, chosen.cumsum().reshape(chosen.shape) - 1, count
-            )
+            exists = allowed[order]
+            ranks = exists.cumsum().reshape(exists.shape) - 1
+            places[:, columns] = zero_row = np.count_nonzero(exists)
+            places[order, columns] = np.where(exists, ranks, zero_row)
         return places
 
 
@@ -76,18 +73,8 @@ def _spans(counts: dict[int, int]) -> dict[int, slice]:
     return {nq: slice(*ends) for nq, ends in zip(counts, pairwise(edges), strict=True)}
 
 
-def _counts(shells: dict[int, tuple[Indices, Indices]]) -> dict[int, int]:
-    return {nq: len(t) for nq, (_, t) in shells.items()}
-
-
-def _members(triples: Triples, label: int, odd: int) -> Indices:
-    return np.flatnonzero((triples.quanta % 2 == odd) & (triples.couplings(label)[1] > 0))
-
-
-def _checked(values: NDArray[Any]) -> NDArray[Any]:
-    if not np.isfinite([values.min(), values.max()]).all():
-        raise ValueError("the matrix elements overflow")
-    return values
+def _members(triples: Triples, J: int, odd: int) -> Indices:
+    return np.flatnonzero((triples.quanta % 2 == odd) & (triples.couplings(J)[1] > 0))
 
 
 def _panel_rows(rows: int) -> int:
@@ -98,33 +85,32 @@ class _Products:
     """The elements of one J, parity and T, for bras that come in the order of their shells."""
 
     def __init__(
-        self, work: Transformation, states: _States, two_J: int, two_T: int, spins: dict[Any, Array]
+        self, work: Transformation, states: _States, two_J: int, two_T: int, spins: Spins
     ) -> None:
-        self._work, self._momenta = work, (two_J, two_T)
+        self._work = work
+        self._momenta = two_J, two_T
         self._amplitudes = {
-            nq: work.amplitudes(states.rows(*shell), two_J, two_T, spins)
-            for nq, shell in states.by_shell(two_T).items()
+            nq: work.amplitudes(rows, two_J, two_T, spins)
+            for nq, rows in states.by_shell(two_T).items()
         }
+        # By the quanta of bra and ket: the first of some bras, and the force applied to them.
         self._acted: dict[tuple[int, int], tuple[int, Array]] = {}
 
     def _elements(self, nq: int, start: int, end: int, other: int) -> Array:
-        """The force is applied ahead to many bras, because its blocks are small."""
         first, acted = self._acted.get((nq, other), (0, np.empty((0, 0))))
         if end > first + len(acted):
             bras = self._amplitudes[nq][start : max(end, start + _ROWS_AHEAD)]
-            first, acted = self._acted[nq, other] = (
-                start,
-                self._work.elements(bras, nq, other, *self._momenta),
-            )
+            first = start
+            acted = self._work.elements(bras, nq, other, *self._momenta)
+            self._acted[nq, other] = first, acted
         return acted[start - first : end - first]
 
     def panel(self, bras: dict[int, int], kets: dict[int, int]) -> Array:
         """Return the elements between the last `bras` of the first `kets` states of each shell."""
         matrix = np.empty((sum(bras.values()) + 1, sum(kets.values()) + 1))
         matrix[-1] = matrix[:, -1] = 0
-        for (nq, rows), (other, columns) in itertools.product(
-            _spans(bras).items(), _spans(kets).items()
-        ):
+        blocks = itertools.product(_spans(bras).items(), _spans(kets).items())
+        for (nq, rows), (other, columns) in blocks:
             acted = self._elements(nq, kets[nq] - bras[nq], kets[nq], other)
             right = last_columns(self._amplitudes[other][: kets[other]], acted)
             for part in product_slices(len(acted), right):
@@ -133,135 +119,39 @@ class _Products:
         return matrix
 
 
-def _full_values(
-    work: Transformation, triples: Triples, label: int, odd: int, dtype: str
-) -> Values:
-    """Yield one J and parity, a panel of bras at a time."""
-    members, spins = _members(triples, label, odd), dict[Any, Array]()
-    states, offsets = (
-        _States(triples, members, label),
-        np.r_[0, triples.counts[label, members].cumsum()],
-    )
-    products = {T: _Products(work, states, 2 * label + 1, T, spins) for T in (1, 3)}
-    panels = 2 * states.firsts[:-1] // _panel_rows(2 * len(states.entries))
-    for first, last in pairwise([0, *(np.flatnonzero(np.diff(panels)) + 1).tolist(), len(members)]):
+def stream_values(work: Transformation, triples: Triples, J: int, odd: int, dtype: str) -> Values:
+    """Yield a stream's values, a panel at a time, each with its offset."""
+    members = _members(triples, J, odd)
+    states = _States(triples, members, J)
+    offsets = np.r_[0, triples.counts(J)[members].cumsum()]
+    spins: Spins = {}
+    products = {two_T: _Products(work, states, 2 * J + 1, two_T, spins) for two_T in (1, 3)}
+    panel_of = 2 * states.firsts[:-1] // _panel_rows(2 * len(states.entries))
+    edges = [0, *(np.flatnonzero(np.diff(panel_of)) + 1).tolist(), len(members)]
+    for first, last in pairwise(edges):
         start, end = states.firsts[[first, last]].tolist()
         doublet, quartet = (
-            products[T].panel(states.counts(T, start, end), states.counts(T, 0, end))
-            for T in (1, 3)
+            products[two_T].panel(states.counts(two_T, start, end), states.counts(two_T, 0, end))
+            for two_T in (1, 3)
         )
-        values, ends = (
-            np.empty(offsets[last] - offsets[first], dtype),
-            np.arange(first, last, dtype=np.intp) + 1,
-        )
-        places = states.places(start, end), states.places(0, end), states.firsts
-        pack_stream(
-            doublet, quartet, *places, first, ends, offsets[first:last] - offsets[first], values
-        )
-        yield int(offsets[first]), _checked(values)
+        values = np.empty(offsets[last] - offsets[first], dtype)
+        bras = states.places(start, end)
+        kets = states.places(0, end)
+        pack_stream(values, doublet, quartet, bras, kets, states.firsts, first, last)
+        yield int(offsets[first]), values
 
 
-def _add_one_J(
-    work: Transformation, classes: list[tuple[_States, Array]], two_J: int, two_T: int
-) -> None:
-    """Add (2J + 1) V to the upper triangle of each class's matrix, and to no pair of classes."""
-    shells, spins = [states.by_shell(two_T) for states, _ in classes], dict[Any, Array]()
-    places = [_spans(_counts(own)) for own in shells]
-    amplitudes, parts = {}, {}
-    for nq in sorted({nq for own in shells for nq in own}):
-        rows = {i: classes[i][0].rows(*own[nq]) for i, own in enumerate(shells) if nq in own}
-        amplitudes[nq] = work.amplitudes(np.concatenate(list(rows.values())), two_J, two_T, spins)
-        parts[nq] = _spans({i: len(x) for i, x in rows.items()})
-        for lower, left in amplitudes.items():
-            acted = work.elements(amplitudes[nq], nq, lower, two_J, two_T)
-            for i in parts[lower].keys() & parts[nq].keys():
-                raise_if_stopped()
-                block = product(left[parts[lower][i]], acted[parts[nq][i]].T)
-                classes[i][1][places[i][lower], places[i][nq]] += (two_J + 1) * block
-
-
-def _classes(triples: Triples, label: int, odd: int) -> list[tuple[int, Indices]]:
-    """Return 2j of the third orbit, and the triples, of each class in a NO2B stream."""
-    members = _members(triples, label, odd)
-    groups = [
-        members[triples.classes[members] == kind] for kind in np.unique(triples.classes[members])
-    ]
-    return [(int(triples.two_j[group[0], 2]), group) for group in groups]
-
-
-def _no2b_values(
-    work: Transformation, triples: Triples, label: int, odd: int, dtype: str
-) -> Values:
-    """Yield one Jab and parity. Only states of one class are multiplied."""
-    classes = _classes(triples, label, odd)
-    states = [_States(triples, group, label) for _, group in classes]
-    matrices = [
-        {T: np.zeros((sum(_counts(own.by_shell(T)).values()) + 1,) * 2) for T in (1, 3)}
-        for own in states
-    ]
-    for two_J in range(1, 2 * triples.labels, 2):
-        chosen = [
-            i
-            for i, (two_j, _) in enumerate(classes)
-            if abs(2 * label - two_j) <= two_J <= 2 * label + two_j
-        ]
-        width = work.layout(work.quanta - (work.quanta + odd) % 2, two_J, 1).width
-        batches = np.cumsum([len(matrices[i][1]) * width for i in chosen]) // _BATCH_CELLS
-        for batch in np.unique(batches):
-            for T in (1, 3):
-                together = [(states[i], matrices[i][T]) for i in np.array(chosen)[batches == batch]]
-                _add_one_J(work, together, two_J, T)
-    counts = triples.counts[label] * (triples.quanta % 2 == odd)
-    values, offsets = np.empty(counts.sum(), dtype), counts.cumsum() - counts
-    for (_, group), own, by_isospin in zip(classes, states, matrices, strict=True):
-        for matrix in by_isospin.values():
-            mirror_upper_triangle(matrix)
-        places, a = own.places(), triples.orbits[group, 0]
-        ends = np.searchsorted(a, a, "right")
-        pack_stream(
-            by_isospin[1],
-            by_isospin[3],
-            places,
-            places,
-            own.firsts,
-            0,
-            ends,
-            offsets[group],
-            values,
-        )
-    yield 0, _checked(values)
-
-
-def stream_values(
-    work: Transformation, triples: Triples, label: int, odd: int, dtype: str
-) -> Values:
-    """Yield a stream's values in parts, each with its offset."""
-    return (_no2b_values if triples.no2b else _full_values)(work, triples, label, odd, dtype)
-
-
-def stream_cost(triples: Triples, label: int, odd: int, two_J_max: int) -> Cost:
+def stream_cost(triples: Triples, J: int, odd: int, two_J_max: int) -> Cost:
     """Estimate a stream, without what the streams share."""
-    counts, shells = triples.couplings(label)[1], range(odd, triples.labels - 1, 2)
-
-    def sizes(members: Indices, two_J: int) -> tuple[float, float]:
-        """Count the states of T = 1/2, and their amplitudes."""
-        rows = 2.0 * np.bincount(triples.quanta[members], counts[members], triples.labels)[shells]
-        return float(rows.sum()), float(
-            rows @ [layout_of(nq, two_J, 1, two_J_max).width for nq in shells]
-        )
-
-    if not triples.no2b:
-        rows, cells = sizes(_members(triples, label, odd), 2 * label + 1)
-        return Cost(
-            1.3 * rows * cells + 3000 * cells + 4e9, 10 * cells + 40 * _panel_rows(int(rows)) * rows
-        )
-    flop, held, largest, by_J = 0.0, 0.0, 0.0, np.zeros(triples.labels)
-    for two_j, group in _classes(triples, label, odd):
-        for two_J in range(
-            abs(2 * label - two_j), min(2 * label + two_j + 1, 2 * triples.labels), 2
-        ):
-            rows, cells = sizes(group, two_J)
-            flop, largest = flop + (1.5 * rows + 2500) * cells + 1e8, max(largest, cells)
-            by_J[two_J // 2] += cells
-        held += 20 * (2.0 * len(group)) ** 2
-    return Cost(flop, held + 20 * min(by_J.max(), largest + _BATCH_CELLS))
+    members = _members(triples, J, odd)
+    shells = range(odd, triples.momenta - 1, 2)
+    entries = np.bincount(
+        triples.quanta[members], triples.couplings(J)[1][members], triples.momenta
+    )
+    states = 2.0 * entries[shells]  # of T = 1/2
+    rows = float(states.sum())
+    amplitudes = float(states @ [layout_of(nq, 2 * J + 1, 1, two_J_max).width for nq in shells])
+    flop = (_FLOP_PER_ROW_AND_AMPLITUDE * rows + _FLOP_PER_AMPLITUDE) * amplitudes
+    memory = _BYTES_PER_AMPLITUDE * amplitudes
+    memory += _BYTES_PER_PANEL_CELL * _panel_rows(int(rows)) * rows
+    return Cost(flop + _FLOP_PER_STREAM, memory)

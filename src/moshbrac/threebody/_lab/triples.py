@@ -1,18 +1,21 @@
-"""The triples of orbits in a file, and where each one's values lie.
+"""The triples of orbits in a file, and how many values each one's row has.
 
-A file's values are computed in *streams*: one for each parity and *label*, which is J - 1/2 in the
-full order and Jab in the NO2B order. A stream holds its values in the order of the file.
+The full order is computed in *streams*: one for each J and parity. A stream holds its values in
+the order of the file. An index J stands for J - 1/2.
 """
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moshbrac._base.memory import Indices, require
 from moshbrac._nuclear.orbits import levels_to
 
 ISOSPINS = 5  # values per entry: (tab, tde, 2T) = (0,0,1), (0,1,1), (1,0,1), (1,1,1), (1,1,3)
+_TRIPLE_BYTES = 300  # of the lists here and in the merging, with their temporaries
+_COUNT_BYTES = 32  # for each triple and J of the full order
 
 
 class TripleSpace(NamedTuple):
@@ -40,72 +43,82 @@ class Triples:
     """The triples (a, b, c) of one order. Each is the bra of a leading part of its class."""
 
     def __init__(self, space: TripleSpace, no2b: bool) -> None:
-        self.space, self.no2b, self.labels = space, no2b, space.quanta() + 2
+        self.space = space
+        self.no2b = no2b
+        self.momenta = space.quanta() + 2  # values of J, and of Jab
         self.levels = levels_to(min(space.emax, space.quanta()))
         e = self.levels[:, :2] @ [2, 1]
-        a, b = ranges(
-            np.minimum(
-                np.arange(len(e)) + 1,
-                np.searchsorted(e, min(space.e2max, space.e3max) - e, "right"),
-            )
-        )
-        most = np.minimum(space.e3max - e[a] - e[b], space.e2max - e[a])
-        counts = np.minimum(np.searchsorted(e, most, "right"), len(e) if no2b else b + 1)
-        require(
-            8.0 * counts.sum() * (self.labels + 20),
-            f"listing the triples of {space}",
-            "lower e3max",
-        )
-        pairs, c = ranges(counts)
-        self.orbits = np.stack([a[pairs], b[pairs], c], axis=1)
-        self.quanta, self.two_j = e[self.orbits].sum(axis=1), self.levels[self.orbits, 2]
-        _, l, two_j = self.levels[c].T
-        # Only triples of one class meet in an element.
-        self.classes = self.quanta % 2 + 2 * no2b * (l + two_j // 2).astype(np.intp)
+
+        partners = np.searchsorted(e, min(space.e2max, space.e3max) - e, "right")
+        a, b = ranges(np.minimum(np.arange(len(e)) + 1, partners))
+        room = np.minimum(space.e3max - e[a] - e[b], space.e2max - e[a])  # for c
+        thirds = np.minimum(np.searchsorted(e, room, "right"), len(e) if no2b else b + 1)
+        self._count = int(thirds.sum())
+        require(self.nbytes(), f"listing the triples of {space}", "lower e3max")
+        pairs, c = ranges(thirds)
+        self.orbits = np.column_stack([a[pairs], b[pairs], c])
+        self.quanta = e[self.orbits].sum(axis=1)
+
+        ja, jb, jc = self.levels[self.orbits, 2].T.astype(np.intp)  # doubled
+        self._least_Jab = abs(ja - jb) // 2
+        self._last_Jab = (ja + jb) // 2
+        self._two_jc = jc
+        # Only triples of one class meet in an element. l + j - 1/2 numbers the l and j of c.
+        self._classes = self.quanta % 2 + 2 * no2b * (self.levels[c, 1] + jc // 2)
+
+    def nbytes(self) -> int:
+        """Bound the memory of these lists."""
+        return self._count * (_TRIPLE_BYTES + _COUNT_BYTES * self.momenta * (not self.no2b))
+
+    @cached_property
+    def couplings_table(self) -> NDArray[np.intc]:
+        """Each triple's least and last Jab, 2j of c, and 0 or 1 for its parity."""
+        columns = [self._least_Jab, self._last_Jab, self._two_jc, self.quanta % 2]
+        return np.column_stack(columns).astype(np.intc)
 
     @cached_property
     def partners(self) -> tuple[Indices, Indices, Indices]:
         """All triples by class, and for each triple where its kets start and end among those."""
-        count = len(self.orbits)
-        by_class, rank = (
-            np.argsort(self.classes, kind="stable"),
-            self.orbits[:, 0] if self.no2b else np.arange(count),
-        )
-        keys = (self.classes * count + rank)[by_class]
-        starts = np.searchsorted(keys, self.classes * count)
-        return by_class, starts, np.searchsorted(keys, self.classes * count + rank, "right")
+        by_class = np.argsort(self._classes, kind="stable")
+        # The kets go up to the bra itself, or in the NO2B order through all with its a.
+        rank = self.orbits[:, 0] if self.no2b else np.arange(self._count)
+        first_key = self._classes * self._count
+        keys = (first_key + rank)[by_class]
+        starts = np.searchsorted(keys, first_key)
+        return by_class, starts, np.searchsorted(keys, first_key + rank, "right")
 
-    def couplings(self, label: int) -> tuple[Indices, Indices]:
-        """Return each triple's least Jab and number of Jab in the streams of one label."""
-        ja, jb, jc = self.two_j.T.astype(np.intp)
-        low, high = (
-            (label, label)
-            if self.no2b
-            else (abs(2 * label + 1 - jc) // 2, (2 * label + 1 + jc) // 2)
-        )
-        least = np.maximum(abs(ja - jb) // 2, low)
-        return least, np.maximum(np.minimum((ja + jb) // 2, high) - least + 1, 0)
+    def couplings(self, J: int) -> tuple[Indices, Indices]:
+        """Return each triple's least Jab and number of Jab at one J; for NO2B, at Jab = J."""
+        least = J if self.no2b else abs(2 * J + 1 - self._two_jc) // 2
+        last = J if self.no2b else (2 * J + 1 + self._two_jc) // 2
+        least_Jab = np.maximum(self._least_Jab, least)
+        return least_Jab, (np.minimum(self._last_Jab, last) - least_Jab + 1).clip(0)
+
+    def counts(self, J: int) -> Indices:
+        """Count the values that each bra has at one J."""
+        by_class, starts, ends = self.partners
+        couplings = self.couplings(J)[1]
+        before = np.r_[0, couplings[by_class].cumsum()]
+        return np.asarray(ISOSPINS * couplings * (before[ends] - before[starts]))
 
     @cached_property
-    def counts(self) -> Indices:
-        """The values of each bra, by [label, triple]."""
-        by_class, starts, ends = self.partners
-        counts = np.empty((self.labels, len(by_class)), np.intp)
-        for label, row in enumerate(counts):
-            couplings = self.couplings(label)[1]
-            before = np.r_[0, couplings[by_class].cumsum()]
-            row[:] = ISOSPINS * couplings * (before[ends] - before[starts])
-        return counts
+    def row_counts(self) -> Indices:
+        """All values of each bra."""
+        return np.asarray(sum(map(self.counts, range(self.momenta))))
+
+    @cached_property
+    def stream_offsets(self) -> Indices:
+        """Where each bra's values start in a stream, by [parity, J, triple]; then the end."""
+        offsets = np.zeros((2, self.momenta, self._count + 1), np.intp)
+        for J in range(self.momenta):
+            by_parity = self.counts(J) * (self.quanta % 2 == np.array([[0], [1]]))
+            offsets[:, J, 1:] = by_parity.cumsum(axis=1)
+        return offsets
 
     def streams(self) -> dict[tuple[int, int], int]:
-        """Return the values of each stream (label, 0 or 1 for the parity) that has any."""
-        sizes = [self.counts @ (self.quanta % 2 == odd) for odd in (0, 1)]
-        return {
-            (label, odd): int(sizes[odd][label])
-            for label in range(self.labels)
-            for odd in (0, 1)
-            if sizes[odd][label]
-        }
+        """Return the values of each stream (J, 0 or 1 for the parity) that has any."""
+        sizes = self.stream_offsets[:, :, -1].T
+        return {(J, odd): int(sizes[J, odd]) for J, odd in np.argwhere(sizes).tolist()}
 
     def has_kets_beyond_e2max(self) -> bool:
         """Tell whether e2max removes a ket that a reader would expect if it cut only the bras."""

@@ -1,5 +1,6 @@
 """`Force`: a three-nucleon force in the Jacobi basis."""
 
+import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from typing import Any
@@ -10,8 +11,10 @@ from moshbrac._base.checks import flag, real_number, thread_request
 from moshbrac._base.files import as_path
 from moshbrac._base.memory import Array
 from moshbrac._base.types import AnyPath, Flag, Real, Whole
+from moshbrac._inputs.names import is_bare_name
 from moshbrac._inputs.units import checked_oscillator, require_same_oscillator
 from moshbrac._inputs.user_functions import require_parameters
+from moshbrac._inputs.warn import warn
 from moshbrac._nuclear.flow import checked_lambda
 from moshbrac._nuclear.orbits import odd_of
 from moshbrac._resumable.writer import checked_executor
@@ -24,18 +27,23 @@ from moshbrac.threebody._basis.channels import (
     reachable,
     steps_of,
 )
-from moshbrac.threebody._force import storage
-from moshbrac.threebody._force.chiral.source import Chiral, Parameters, checked_parameters
+from moshbrac.threebody._force import info as recipes
+from moshbrac.threebody._force import storage, truncation
+from moshbrac.threebody._force.chiral.parameters import Parameters, checked_parameters
+from moshbrac.threebody._force.chiral.source import Chiral
+from moshbrac.threebody._force.conversion import Converted
 from moshbrac.threebody._force.evolved import Evolved
-from moshbrac.threebody._force.named import NAMES, find_set
-from moshbrac.threebody._force.sources import Converted, Matrices, Sum, resized
+from moshbrac.threebody._force.info import ForceInfo
+from moshbrac.threebody._force.named import SET_NAMES, SETS
+from moshbrac.threebody._force.sources import Sum, UserMatrices, resized
 from moshbrac.threebody._force.tree import Node
 from moshbrac.threebody._hamiltonian.nucleon_pairs import checked_relative
+from moshbrac.threebody._public.calls import class_or_instance_method, notices_file_order
 from moshbrac.threebody._public.lab import Lab, checked_triple_space
 from moshbrac.twobody import HBAR2_M, Relative
 
 Quanta = Whole | Mapping[Any, Whole]
-_DESCRIPTION = 320  # characters, so that a file's title keeps room for the rest
+_DESCRIPTION = 320  # characters; sums of many forces would go on for ever
 
 
 def node_of(force: object, name: str) -> Node:
@@ -52,6 +60,15 @@ class Force:
     computes channels when they are asked for. Forces of one `hw` and `hbar2_m` add, up to the
     smaller `nmax`, and numbers multiply them. It pickles for workers of the same release, and
     `store` keeps it for good.
+
+    Examples
+    --------
+    >>> from moshbrac import threebody as th
+    >>> w = th.Force.named("3NF500", hw=20, nmax=4)
+    >>> w.matrix(1, +1, 1).shape  # the triton's channel
+    (15, 15)
+    >>> w.info.pair_force
+    'N3LO_EM500'
     """
 
     __array_ufunc__ = None  # so that NumPy's numbers leave the product to us
@@ -84,6 +101,7 @@ class Force:
     ) -> "Force":
         """Make the chiral force at N2LO, with elements that are right to 1e-6 MeV.
 
+        It is Eq. (4) of docs/equations.md, after E. Epelbaum et al., Phys. Rev. C 66 (2002) 064001.
         Its five terms are cached, so other constants on the same terms cost next to nothing.
 
         Parameters
@@ -115,26 +133,38 @@ class Force:
         ------
         ValueError
             If there is no cutoff, one is not in MeV, or the elements cannot be converged.
+
+        Examples
+        --------
+        The contact term alone acts only where all three nucleons can meet:
+
+        >>> from moshbrac import threebody as th
+        >>> w = th.Force.chiral(hw=20, nmax=2, cE=1, nonlocal_cutoff=450, power=3)
+        >>> print(f"{w.matrix(1, +1, 1)[0, 0]:.3f} {abs(w.matrix(3, +1, 1)).max():.3f}")
+        -1 0.000
         """
         parameters = checked_parameters(
             c1=c1, c3=c3, c4=c4, cD=cD, cE=cE, local_cutoff=local_cutoff,
             nonlocal_cutoff=nonlocal_cutoff, power=power, g_A=g_A, f_pi=f_pi, m_pi=m_pi,
             lambda_chi=lambda_chi,
         )  # fmt: skip
-        return cls._chiral(parameters, f"N2LO ({parameters})", hw, nmax, two_J_max, hbar2_m)
+        return cls._chiral(parameters, None, f"N2LO ({parameters})", hw, nmax, two_J_max, hbar2_m)
 
     @classmethod
     def _chiral(
         cls,
         parameters: Parameters,
+        set_name: str | None,
         description: str,
         hw: Real,
         nmax: Quanta,
         two_J_max: Whole | None,
         hbar2_m: Real,
     ) -> "Force":
-        oscillator, ramp = checked_oscillator(hw, hbar2_m), checked_ramp(nmax, two_J_max)
-        return cls(Node(*oscillator, ramp, description, Chiral(parameters, *oscillator, ramp[0])))
+        oscillator = checked_oscillator(hw, hbar2_m)
+        ramp = checked_ramp(nmax, two_J_max)
+        source = Chiral(parameters, *oscillator, ramp[0], set_name)
+        return cls(Node(*oscillator, ramp, description, source))
 
     @classmethod
     def named(
@@ -147,31 +177,82 @@ class Force:
         hbar2_m: Real = HBAR2_M,
         cD: Real | None = None,
         cE: Real | None = None,
+        g_A: Real | None = None,
+        f_pi: Real | None = None,
     ) -> "Force":
-        """Make a published chiral force; docs/forces.md says which pair force each goes with.
+        """Make a published chiral force. `named_forces` also gives its pair force.
 
         Parameters
         ----------
         name : str
-            EM1.8/2.0, EM2.0/2.0, EM2.2/2.0, PWA2.0/2.0, N2LOsat, DN2LOGO394, DN2LOGO450, 3NF400,
-            3NF500, N3LO-lnl or N4LO-lnl.
+            EM1.8/2.0, EM2.0/2.0, EM2.2/2.0, EM2.8/2.0, EM2.0/2.5, EM7.5, PWA2.0/2.0, N2LOsat,
+            DN2LOGO394, DN2LOGO450, 3NF400, 3NF500, N3LO-lnl or N4LO-lnl; or a paper's spelling of
+            one, such as ``"1.8/2.0 (EM)"``.
         hw, nmax, two_J_max, hbar2_m
             As for `chiral`.
-        cD, cE : float, optional
+        cD, cE, g_A, f_pi : float, optional
             In place of the set's own.
 
         Returns
         -------
         Force
+
+        Examples
+        --------
+        >>> from moshbrac import threebody as th
+        >>> th.Force.named("1.8/2.0 (EM)", hw=16, nmax=4).info[:4]
+        ('EM1.8/2.0', 'N3LO_EM500', 1.8, False)
         """
-        if not isinstance(name, str) or (found := find_set(name)) is None:
-            raise ValueError(f"name {name!r} is no known force; those are {NAMES}")
-        changes: dict[str, Any] = {
-            k: real_number(x, k) for k, x in (("cD", cD), ("cE", cE)) if x is not None
-        }
-        parameters = found.parameters._replace(**changes)
-        description = f"{found.name} (cD = {parameters.cD:.9g}, cE = {parameters.cE:.9g})"
-        return cls._chiral(parameters, description, hw, nmax, two_J_max, hbar2_m)
+        if (found := SET_NAMES.find(name)) is None:
+            raise ValueError(
+                f"name {name!r} is no known force; those are {SET_NAMES}{SET_NAMES.hint(name)}"
+            )
+        given = {"cD": cD, "cE": cE, "g_A": g_A, "f_pi": f_pi}
+        changes = {key: value for key, value in given.items() if value is not None}
+        parameters = checked_parameters(**SETS[found].parameters._asdict() | changes)
+        shown = [key for key in given if key in ("cD", "cE", *changes)]
+        constants = ", ".join(f"{key} = {getattr(parameters, key):.9g}" for key in shown)
+        return cls._chiral(
+            parameters, found, f"{found} ({constants})", hw, nmax, two_J_max, hbar2_m
+        )
+
+    @staticmethod
+    def set_named(text: AnyPath) -> str | None:
+        """Tell whether what a user has typed means a named set or the folder of a stored force.
+
+        Parameters
+        ----------
+        text : str or os.PathLike
+            ``3NF400`` is a name; ``3NF400/`` and ``./3NF400`` are folders.
+
+        Returns
+        -------
+        str or None
+            The set's name, or None for a folder.
+
+        Raises
+        ------
+        ValueError
+            If it is neither.
+
+        Warns
+        -----
+        RuntimeWarning
+            If a bare name is also a folder.
+        """
+        is_folder = as_path(text).is_dir()
+        name = SET_NAMES.find(text) if isinstance(text, str) and is_bare_name(text) else None
+        typed = os.fsdecode(text)
+        if name is None and not is_folder:
+            raise ValueError(
+                f"the force {typed!r} is no folder, nor one of {SET_NAMES}{SET_NAMES.hint(typed)}"
+            )
+        if name is not None and is_folder:
+            warn(
+                f"{typed} is ambiguous: it is a named set and also a folder. Taking the set; "
+                f"./{typed} is the folder"
+            )
+        return name
 
     @classmethod
     def from_matrices(
@@ -198,13 +279,14 @@ class Force:
         Force
         """
         require_parameters(f, "f", ("two_J", "parity", "two_T"), "a channel")
-        oscillator, ramp = checked_oscillator(hw, hbar2_m), checked_ramp(nmax, two_J_max)
+        oscillator = checked_oscillator(hw, hbar2_m)
+        ramp = checked_ramp(nmax, two_J_max)
         sizes = {channel: channel.size(ramp[channel.two_J // 2]) for channel in channels_of(ramp)}
-        return cls(Node(*oscillator, ramp, "oscillator matrices", Matrices(f, sizes)))
+        return cls(Node(*oscillator, ramp, "oscillator matrices", UserMatrices(f, sizes)))
 
-    @classmethod
+    @class_or_instance_method
     def evolved(
-        cls,
+        self: "Force | type[Force]",
         v: Relative,
         lam: Real,
         nmax: Quanta,
@@ -215,6 +297,7 @@ class Force:
         """Make the partner of ``v.evolved(lam)``: the induced force, and any initial one evolved.
 
         T + V + `initial` flows in each channel; then T and the evolved pair force are subtracted.
+        Called on a force, as ``w.evolved(v, lam, nmax)``, that force is the initial one.
 
         Parameters
         ----------
@@ -232,28 +315,51 @@ class Force:
         Returns
         -------
         Force
+
+        Warns
+        -----
+        RuntimeWarning
+            If `nmax` is too small even for the lowest elements, if `v` or `initial` has flowed
+            before, or if `initial` was not meant to flow or has another pair force.
+
+        Examples
+        --------
+        >>> from moshbrac import threebody as th, twobody as tb
+        >>> v = tb.chiral("N3LO_EM500", hw=36, nmax=60, jmax=2)
+        >>> w = th.Force.named("3NF500", hw=36, nmax=14, two_J_max=1)
+        >>> w.evolved(v, 2.0, 14, two_J_max=1).lam
+        2.0
         """
+        if isinstance(self, Force):
+            if initial is not None and initial is not self:
+                warn("evolved is called on one force with another as initial; only that one flows")
+            initial = self if initial is None else initial
         ramp = checked_ramp(nmax, two_J_max)
         checked_relative(v, ramp[0], "v")
-        value, parts = checked_lambda(lam, v.hw, v.hbar2_m), []
-        if initial is not None:
-            parts.append(node_of(initial, "initial"))
-            require_same_oscillator(v, initial, "evolve forces")
+        value = checked_lambda(lam, v.hw, v.hbar2_m)
+        parts = () if initial is None else (node_of(initial, "initial"),)
+        for part in parts:
+            require_same_oscillator(v, part, "evolve forces")
             for i, quanta in enumerate(ramp):
-                parts[0].require_quanta(2 * i + 1, quanta, "nmax", "initial")
+                part.require_quanta(2 * i + 1, quanta, "nmax", "initial")
+        recipes.warn_of_second_flow(v, parts[0].recipe() if parts else None)
         start = f"{parts[0].description} and the" if parts else "the"
         description = f"{start} induced force, from the SRG to lambda = {value:g} / fm"
-        return cls(
-            Node(v.hw, v.hbar2_m, ramp, description, Evolved(v, value, ramp[0]), tuple(parts))
-        )
+        node = Node(v.hw, v.hbar2_m, ramp, description, Evolved(v, value, ramp[0]), parts)
+        truncation.warn_of_small_flows(node.recipe())
+        return (type(self) if isinstance(self, Force) else self)(node)
 
     @classmethod
-    def load(cls, path: AnyPath) -> "Force":
+    def load(cls, path: AnyPath, *, verify: Flag = False, partial: Flag = False) -> "Force":
         """Open what `store` wrote. A channel is read, and its checksum compared, when it is used.
 
         Parameters
         ----------
         path : str or os.PathLike
+        verify : bool, optional
+            Compare all checksums now.
+        partial : bool, optional
+            Also open an unfinished or damaged force, whose bad channels raise when they are used.
 
         Returns
         -------
@@ -265,8 +371,45 @@ class Force:
             If `path` holds no stored force.
         ValueError
             If it is unfinished or damaged.
+
+        Warns
+        -----
+        RuntimeWarning
+            If its named set has been corrected since it was stored, or its flow was too small.
         """
-        return cls(storage.load(as_path(path)))
+        node = storage.load(as_path(path), flag(verify, "verify"), flag(partial, "partial"))
+        recipes.warn_of_outdated_sets(node.recipe(), os.fsdecode(path))
+        truncation.warn_of_small_flows(node.recipe())
+        return cls(node)
+
+    @property
+    def description(self) -> str:
+        """str: What it is, in one line."""
+        return str(self._definition)
+
+    @property
+    def info(self) -> ForceInfo:
+        """ForceInfo: Its named set, the pair force that it goes with, and whether it may flow."""
+        return recipes.info_of(self._definition.recipe())
+
+    @property
+    def lam(self) -> float | None:
+        """float or None: The lambda of the flow that was applied to it, in 1 / fm."""
+        flows = recipes.flows_in(self._definition.recipe())
+        return flows[0]["lambda"] if flows else None
+
+    def check_pair_force(self, v: Relative) -> None:
+        """Warn if a pair force is not the one that this force goes with.
+
+        `nucleon_operator` does the same, except that it lets your own matrices pass, which may have
+        been evolved elsewhere.
+
+        Parameters
+        ----------
+        v : moshbrac.twobody.Relative
+        """
+        require_same_oscillator(checked_relative(v, 0, "v"), self, "combine forces")
+        recipes.warn_of_mismatch(self._definition.recipe(), v, is_all_known=True)
 
     @property
     def hw(self) -> float:
@@ -325,9 +468,12 @@ class Force:
             If the work would not fit.
         """
         channel = Channel(checked_two_J(two_J), 1 - 2 * odd_of(parity), checked_two_T(two_T))
-        return self._definition.checked_matrix(
-            channel, self._definition.nmax_at(channel.two_J), progress
-        )
+        force = self._definition
+        nmax = force.nmax_at(channel.two_J)
+        force.require_memory(channel, nmax)
+        if channel == truncation.LOWEST_CHANNEL:
+            truncation.warn_of_conversions(force, 0)
+        return force.checked_matrix(channel, nmax, progress)
 
     def resized(self, nmax: Quanta, *, two_J_max: Whole | None = None) -> "Force":
         """Truncate the matrices, or pad them with zeros.
@@ -349,6 +495,7 @@ class Force:
         """Expand the force in the states of another oscillator, with the same quanta.
 
         The elements near `nmax` miss what lay beyond it, so convert a larger space than you keep.
+        `to_lab` and `nucleon_operator` estimate that error for the quanta that they use, and warn.
 
         Parameters
         ----------
@@ -359,13 +506,12 @@ class Force:
         -------
         Force
         """
-        old, (new, _) = self._definition, checked_oscillator(hw, self.hbar2_m)
+        old = self._definition
+        new_hw = checked_oscillator(hw, self.hbar2_m)[0]
+        if new_hw == old.hw:
+            return self
         description = f"{old.description}, converted from hw = {old.hw:g}"
-        return (
-            self
-            if new == old.hw
-            else type(self)(Node(new, old.hbar2_m, old.ramp, description, Converted(), (old,)))
-        )
+        return type(self)(Node(new_hw, old.hbar2_m, old.ramp, description, Converted(), (old,)))
 
     def store(
         self,
@@ -399,10 +545,30 @@ class Force:
         options = checked_executor(executor), flag(overwrite, "overwrite"), progress
         storage.store(self._definition, as_path(path), *options)
 
+    def is_stored_in(self, path: AnyPath) -> bool:
+        """Tell whether a folder holds all of this force. Checksums are not compared.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+
+        Returns
+        -------
+        bool
+        """
+        return storage.is_stored(self._definition, as_path(path))
+
+    @notices_file_order
     def to_lab(
-        self, emax: Whole, e3max: Whole, e2max: Whole | None = None, *, threads: Whole | None = None
+        self,
+        emax: Whole,
+        e3max: Whole,
+        e2max: Whole | None = None,
+        *,
+        threads: Whole | None = None,
+        two_J_max: Whole | None = None,
     ) -> Lab:
-        """Turn to single-particle states. Nothing is computed until it is asked for.
+        """Turn to single-particle states. No element is computed until it is asked for.
 
         Parameters
         ----------
@@ -411,24 +577,37 @@ class Force:
         e3max : int
             The largest sum of all three. Each J up to `two_J_max` must have that many quanta.
         e2max : int, optional
-            The largest sum of two; 2 emax by default.
+            The largest sum of two; 2 emax by default. File names have it before e3max, so pass
+            it by keyword.
         threads : int, optional
             For ordering, formatting and compressing files, as for `moshbrac.block`. The matrix
             products use the threads of NumPy's BLAS or, if threadpoolctl is installed, these.
+        two_J_max : int, optional
+            Drop the Jacobi channels of larger J. Without it, writing warns of a force that stops
+            at a J which the space reaches.
 
         Returns
         -------
         Lab
+
+        Warns
+        -----
+        RuntimeWarning
+            If a flow or a change of frequency had too few quanta for this space.
         """
-        return Lab(
-            self._definition, checked_triple_space(emax, e3max, e2max), thread_request(threads)
-        )
+        space = checked_triple_space(emax, e3max, e2max)
+        last = None if two_J_max is None else checked_two_J(two_J_max, "two_J_max")
+        lab = Lab(self._definition, space, thread_request(threads), last)
+        truncation.warn_of_flows_without_room(self._definition.recipe(), space.quanta())
+        truncation.warn_of_conversions(self._definition, space.quanta())
+        return lab
 
     def __add__(self, other: "Force") -> "Force":
         if not isinstance(other, Force):
             return NotImplemented
         require_same_oscillator(self, other, "add forces")
         first, second = parts = self._definition, other._definition
+        recipes.warn_of_unlike_parts(first.recipe(), second.recipe())
         momenta = range(1, max(self.two_J_max, other.two_J_max) + 1, 2)
         ramp = reachable(tuple(min(part.nmax_at(two_J) for part in parts) for two_J in momenta))
         description = f"{first.description} + {second.description}"
@@ -438,7 +617,8 @@ class Force:
         return self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()
 
     def __mul__(self, factor: Real) -> "Force":
-        number, old = real_number(factor, "the factor"), self._definition
+        number = real_number(factor, "the factor")
+        old = self._definition
         description = f"{number:g} ({old.description})"
         return type(self)(old._replace(description=description, source=Sum([number]), parts=(old,)))
 

@@ -7,6 +7,8 @@ from moshbrac._inputs.units import require_same_oscillator
 from moshbrac.threebody._basis.channels import Channel, checked_two_J, checked_two_T
 from moshbrac.threebody._basis.nucleon_states import nucleon_shell, shell_bytes, shell_size
 from moshbrac.threebody._basis.shell import Integers
+from moshbrac.threebody._force import truncation
+from moshbrac.threebody._force.info import warn_of_mismatch
 from moshbrac.threebody._hamiltonian.nucleon_pairs import checked_relative, pair_operator
 from moshbrac.threebody._hamiltonian.operator import Hamiltonian, require_dense, with_force
 from moshbrac.threebody._public.force import Force, node_of
@@ -33,7 +35,9 @@ def nucleon_basis(nq: Whole, two_J: Whole, two_T: Whole) -> tuple[Integers, Arra
     columns : numpy.ndarray
         The orthonormal antisymmetric states, as amplitudes on those. There may be none.
     """
-    quanta, J, T = quantum_number(nq, "nq"), checked_two_J(two_J), checked_two_T(two_T)
+    quanta = quantum_number(nq, "nq")
+    J = checked_two_J(two_J)
+    T = checked_two_T(two_T)
     size = shell_size(quanta, J, T)
     what = f"the basis of {size:,} states"
     require(8 * 3 * size * size + 2 * shell_bytes(quanta, J), what, "use fewer quanta")
@@ -45,18 +49,24 @@ def _operator(
     relative: Relative, nmax: object, two_J: object, two_T: object, two_Tz: object,
     force: Force | None, progress: Flag, dense: bool,
 ) -> Hamiltonian:  # fmt: skip
-    last, J, T = quantum_number(nmax, "nmax"), checked_two_J(two_J), checked_two_T(two_T)
-    relative, channel = checked_relative(relative, last, "relative"), Channel(J, (-1) ** last, T)
+    last = quantum_number(nmax, "nmax")
+    J = checked_two_J(two_J)
+    T = checked_two_T(two_T)
+    relative = checked_relative(relative, last, "relative")
+    channel = Channel(J, (-1) ** last, T)
     if dense:
         require_dense(channel.size(last))
     if force is None:
         return pair_operator(relative, last, J, T, two_Tz, kinetic=True, progress=progress)
-    definition = node_of(force, "force")
+    node = node_of(force, "force")
     require_same_oscillator(relative, force, "combine forces")
-    definition.require_quanta(J, last, "nmax")
-    definition.require_memory(channel, last)  # before the pairs take their time
+    node.require_quanta(J, last, "nmax")
+    node.require_memory(channel, last)  # before the pairs take their time
+    warn_of_mismatch(node.recipe(), relative, is_all_known=False)
+    truncation.warn_of_missing_channel(node, channel, last)
+    truncation.warn_of_conversions(node, min(last, truncation.LOW_QUANTA))
     pairs = pair_operator(relative, last, J, T, two_Tz, kinetic=True, progress=progress)
-    return with_force(pairs, definition.checked_matrix(channel, last, progress))
+    return with_force(pairs, node.checked_matrix(channel, last, progress))
 
 
 def nucleon_hamiltonian(
@@ -125,5 +135,17 @@ def nucleon_operator(
     Returns
     -------
     Hamiltonian
+
+    Warns
+    -----
+    RuntimeWarning
+        If the force goes with another pair force, or stops at a lower J.
+
+    Examples
+    --------
+    >>> from moshbrac import threebody as th, twobody as tb
+    >>> v = tb.minnesota(hw=20, nmax=10, hbar2_m=41.47)
+    >>> print(f"{th.nucleon_operator(v, 10, two_J=1, two_T=1).energies()[0]:.5f} MeV")
+    -7.77677 MeV
     """
     return _operator(relative, nmax, two_J, two_T, two_Tz, force, progress, False)

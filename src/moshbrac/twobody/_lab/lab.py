@@ -1,6 +1,7 @@
 """`Lab`: a two-nucleon operator between single-particle states."""
 
 import math
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,9 +15,9 @@ from moshbrac._base.types import AnyPath, Flag, Whole
 from moshbrac._nuclear.orbits import exchange_sign, odd_of
 from moshbrac._nuclear.pair_states import shell_of
 from moshbrac.twobody._lab.channel import Channels
-from moshbrac.twobody._lab.pairs import Orbit, PairSpace, checked_orbit, pair_charge
-from moshbrac.twobody._lab.write import write_file
-from moshbrac.twobody._operator import Operator
+from moshbrac.twobody._lab.pairs import Orbit, PairSpace, checked_orbit
+from moshbrac.twobody._lab.write import checked_format, imsrg_options, write_file
+from moshbrac.twobody._operator import Operator, pair_charge, unpickled_operator
 
 
 def _checked_J(value: object) -> int:
@@ -205,12 +206,36 @@ class Lab:
         kinetic, overwrite = flag(kinetic, "kinetic"), flag(overwrite, "overwrite")
         write_file(as_path(path), self._channels, kinetic, threads, overwrite, progress)
 
+    @staticmethod
+    def check_path(path: AnyPath, *, kinetic: Flag = False, overwrite: Flag = False) -> None:
+        """Raise what `write` would for this path, before you spend time on the interaction.
+
+        Parameters
+        ----------
+        path, kinetic, overwrite
+            As for `write`.
+        """
+        checked_format(as_path(path), flag(kinetic, "kinetic"), flag(overwrite, "overwrite"))
+
+    def reader_options(self, path: AnyPath) -> str:
+        """Return the options with which imsrg++ reads a ``.me2j`` file of this model space.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+
+        Returns
+        -------
+        str
+        """
+        return imsrg_options(os.fsdecode(path), self._channels)
+
     def __getstate__(self) -> dict[str, Any]:
         sizes = {"emax": self.emax, "e2max": self.e2max, "threads": self._threads}
         return {"operator": self._channels.operator._asdict(), **sizes}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Lab.__init__(self, **{**state, "operator": Operator(**state["operator"])})
+        Lab.__init__(self, **{**state, "operator": unpickled_operator(state["operator"])})
 
     def __repr__(self) -> str:
         return f"<Lab: emax = {self.emax}, e2max = {self.e2max}; {self._channels.operator}>"

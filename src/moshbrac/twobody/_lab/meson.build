@@ -1,7 +1,7 @@
 translated += {'twobody/_lab': custom_target(
   input: ['pair_loops.pyx', 'pair_text.pyx'],
   output: ['pair_loops.c', 'pair_text.c'],
-  command: cythonize,
+  command: cythonize_application,
   depend_files: declarations,
 )}
 

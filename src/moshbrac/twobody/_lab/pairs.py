@@ -37,13 +37,6 @@ def checked_orbit(value: Any, name: str, emax: int) -> Orbit:
     return Orbit(*checked_level(level, name, emax), two_tz)
 
 
-def pair_charge(tz: object) -> int:
-    """Return a user's tz of a pair."""
-    if (number := whole_number(tz, "tz")) not in (-1, 0, 1):
-        raise ValueError(f"tz must be -1 (pp), 0 (pn) or +1 (nn), not {number}")
-    return number
-
-
 class PairSpace:
     """The levels up to emax, by 2n + l, then l, then j, and their pairs a >= b up to e2max."""
 

@@ -2,15 +2,16 @@
 
 from pathlib import Path
 
-from moshbrac._base.files import output_file, require_space
+from moshbrac._base.files import output_file, require_folder_for, require_new, require_space
 from moshbrac._base.memory import require
 from moshbrac._base.progress import progress_bar
 from moshbrac._text.pieces import warn_of_decimals, write_pieces
+from moshbrac._text.shell import option
 from moshbrac.twobody._lab.channel import Channels
 from moshbrac.twobody._lab.formats import me2j_plan, snt_plan
 
 
-def format_of(path: Path, kinetic: bool) -> tuple[str, bool]:
+def _format_of(path: Path, kinetic: bool) -> tuple[str, bool]:
     """Return the ending that gives a file's format, and whether it is gzipped."""
     name = path.name.lower()
     for ending in (".me2j", ".snt"):
@@ -23,11 +24,26 @@ def format_of(path: Path, kinetic: bool) -> tuple[str, bool]:
     raise ValueError(f"path must end in .snt, .me2j, .snt.gz or .me2j.gz, not {path.name!r}")
 
 
+def checked_format(path: Path, kinetic: bool, overwrite: bool) -> tuple[str, bool]:
+    """Return that format, if the file may be written."""
+    found = _format_of(path, kinetic)
+    require_folder_for(path)
+    require_new(path, overwrite)
+    return found
+
+
+def imsrg_options(name: str, channels: Channels) -> str:
+    """Return the options for a .me2j file. imsrg++ would cut it to its own emax."""
+    emax, e2max = channels.space.emax, channels.space.e2max
+    limits = f"file2e1max={emax} file2e2max={e2max} hw={channels.operator.hw:.10g} emax={emax}"
+    return f"{option('2bme', name)} fmt2=me2j {limits}"
+
+
 def write_file(
     path: Path, channels: Channels, kinetic: bool, threads: int, overwrite: bool, progress: object
 ) -> None:
     """Write the format that the path's ending names, after refusing what cannot succeed."""
-    ending, gzipped = format_of(path, kinetic)
+    ending, gzipped = checked_format(path, kinetic, overwrite)
     warn_of_decimals(channels.operator.hw)
     plan = snt_plan(channels, kinetic) if ending == ".snt" else me2j_plan(channels)
     bar = progress_bar(plan.elements, progress, "elements")

@@ -1,7 +1,7 @@
 """The flow of a two-nucleon operator, channel by channel, and the space that it needs."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from moshbrac._base.memory import Array
 from moshbrac._base.progress import progress_bar
 from moshbrac._inputs.warn import warn
 from moshbrac._nuclear import flow
-from moshbrac._nuclear.oscillator import kinetic_matrix
+from moshbrac._nuclear.oscillator import kinetic_eigenstates
 from moshbrac._nuclear.waves import Matrices, is_wave, radial_size
 from moshbrac.twobody._operator import Operator
+from moshbrac.twobody._relative.fingerprint import fingerprint_of
 
 LOW_QUANTA = 4  # the elements that any use of an evolved operator needs
 # In units of hw: a step's error; the change with the space that is good, and that is too much.
@@ -38,11 +39,7 @@ def _evolver(operator: Operator, lam: float) -> Callable[[_Channel], Array]:
     """Return a function that evolves channels, and equal ones once."""
     end, done = flow.end_of(lam, operator.hbar2_m), {}
 
-    @cache
-    def kinetic(ls: tuple[int, ...]) -> tuple[Array, Array]:
-        parts = [kinetic_matrix(operator.hw, operator.nmax, l) for l in ls]
-        blocks = [[a if a is b else np.zeros((len(a), len(b))) for b in parts] for a in parts]
-        return np.linalg.eigh(np.block(blocks))
+    kinetic = cache(partial(kinetic_eigenstates, operator.hw, operator.nmax))
 
     def evolve(channel: _Channel) -> Array:
         matrix = _matrix(operator, channel)
@@ -99,8 +96,18 @@ def evolved(operator: Operator, lam: float, kept: int, progress: object, advice:
                 f"{small}: its last {last} quanta change the elements up to {kept} quanta by "
                 f"{change:.1g} MeV; {advice}"
             )
+    reached = lam
+    if operator.lam is not None:
+        reached = (operator.lam**-4 + lam**-4) ** -0.25  # the flow parameters add
+        warn(
+            f"the interaction is already evolved to lambda = {operator.lam:g} / fm, so a second "
+            f"flow takes it to {reached:.4g} / fm, not to {lam:g}"
+        )
     return result._replace(
-        source=f"({operator.source[:220]}) after the SRG to {goal} within {space}"
+        source=f"({operator.source[:220]}) after the SRG to {goal} within {space}",
+        lam=reached,
+        flow_nmax=operator.nmax,
+        bare_fingerprint=operator.bare_fingerprint if operator.lam else fingerprint_of(operator),
     )
 
 

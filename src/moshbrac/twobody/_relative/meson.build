@@ -3,6 +3,7 @@ py.install_sources(
   'containers.py',
   'coupled_waves.py',
   'evolve.py',
+  'fingerprint.py',
   'momentum.py',
   'notre_dame.py',
   'nuhamil.py',

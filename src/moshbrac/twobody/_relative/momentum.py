@@ -12,7 +12,7 @@ from moshbrac._base.arrays import number_array
 from moshbrac._base.memory import Array
 from moshbrac._inputs.units import plain_numbers
 from moshbrac._inputs.warn import warn
-from moshbrac._nuclear.oscillator import HBAR_C, extent, radial_functions
+from moshbrac._nuclear.oscillator import HBAR_C, extent, momentum_functions, radial_functions
 from moshbrac._nuclear.waves import Matrices, Wave, symmetric_matrices
 from moshbrac.twobody._operator import Operator
 from moshbrac.twobody._relative.resolution import Resolution
@@ -123,8 +123,7 @@ def project(
 
     @lru_cache(4)
     def projector(l: int) -> tuple[Array, float]:
-        functions = radial_functions(nmax, l, x) * (weights * x * x / b**1.5)
-        functions[1::2] *= -1
+        functions = momentum_functions(nmax, l, mesh[0], b) * (mesh[1] * mesh[0] ** 2)
         far, far_weights = _fine_mesh(end, extent(nmax))
         beyond = np.abs(radial_functions(nmax, l, far)) @ (far_weights * far * far / b**1.5)
         return functions, float(beyond.max())

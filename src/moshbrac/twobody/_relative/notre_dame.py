@@ -1,6 +1,5 @@
 """The Notre Dame relative format, "RELATIVE LSJT"; docs/twobody.md describes it."""
 
-import codecs
 import itertools
 import math
 import re
@@ -18,6 +17,7 @@ _Values = dict[tuple[int, _State, _State], float]  # by isospin rank, bra and ke
 
 
 _BINARY = re.compile(rb"(?s)\x01\0\0\0(.\0\0\0){4}\0\0\0\0.\0\0\0")  # version 1, ..., mode 0, Nmax
+_ENCODING_SAMPLE = 1024  # bytes
 _RELATIVE_CM = (
     "it is in Notre Dame's relative-cm format, for operators that also act on the centre of mass; "
     "only the relative format can be read"
@@ -55,10 +55,19 @@ class _Line(NamedTuple):
         return float(text)
 
 
+def _encoding(data: bytes) -> str:
+    """Tell the encoding of text that is nearly all ASCII, by its mark or by where its zeros are."""
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        head = data[:_ENCODING_SAMPLE].decode(encoding, "replace")
+        plain = sum(c.isascii() and (c.isprintable() or c.isspace()) for c in head)
+        if head.startswith("\ufeff") or plain > len(head) / 2:
+            return encoding
+    return "utf-8"
+
+
 def _decoded(data: bytes) -> str:
     """Return text with plain line ends. Only comments can be anything but ASCII."""
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")
+    text = data.decode(_encoding(data), "replace").removeprefix("\ufeff")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

@@ -74,7 +74,10 @@ class InteractionFile:
                 matrices = project(file.matrices.__getitem__, mesh, blank, _FILE_ASYMMETRY)
                 kind = f"NuHamil momentum space, {len(file.k)} points to {file.k.max():.3g} / fm"
         return blank._replace(
-            jmax=file.jmax, matrices=matrices, source=f"{self._path.name} ({kind})"
+            jmax=file.jmax,
+            matrices=matrices,
+            source=f"{self._path.name} ({kind})",
+            name=self._path.name,
         )
 
     def _warn_of_another_hw(self, hw: float) -> None:

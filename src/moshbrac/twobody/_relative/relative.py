@@ -1,5 +1,6 @@
 """`Relative`: a two-nucleon operator in the oscillator basis of the relative motion."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,16 +13,17 @@ from moshbrac._base.memory import Array
 from moshbrac._base.types import AnyPath, Flag, Real, Whole
 from moshbrac._inputs.units import require_same_oscillator
 from moshbrac._inputs.user_functions import finite_matrix, potential_at, require_parameters
+from moshbrac._inputs.warn import warn
 from moshbrac._nuclear.flow import checked_lambda
 from moshbrac._nuclear.orbits import checked_space
 from moshbrac._nuclear.oscillator import HBAR2_M
 from moshbrac._nuclear.radial_mesh import RadialMesh
-from moshbrac._nuclear.waves import Wave, is_wave, radial_size, symmetric_matrices
+from moshbrac._nuclear.waves import Wave, radial_size, symmetric_matrices
 from moshbrac.twobody._lab.lab import Lab
-from moshbrac.twobody._lab.pairs import pair_charge
-from moshbrac.twobody._operator import Operator, blank_operator
+from moshbrac.twobody._operator import Operator, blank_operator, checked_wave, unpickled_operator
 from moshbrac.twobody._relative.coupled_waves import warn_of_central_coupling
 from moshbrac.twobody._relative.evolve import LOW_QUANTA, evolved
+from moshbrac.twobody._relative.fingerprint import fingerprint_of
 from moshbrac.twobody._relative.momentum import checked_mesh, project
 from moshbrac.twobody._relative.read import InteractionFile
 
@@ -31,6 +33,18 @@ class Relative:
 
     Make one with `from_potential`, `from_momentum`, `from_matrices` or `read`. It is immutable.
     Operators of one `hw` and `hbar2_m` add, up to the smaller `nmax`, and numbers multiply them.
+
+    Examples
+    --------
+    A Gaussian well, whose lowest element is -50 (1 + b^2 / 4)^(-3/2) with b^2 = 2 hbar2_m / hw:
+
+    >>> import numpy as np
+    >>> from moshbrac import twobody as tb
+    >>> v = tb.Relative.from_potential(
+    ...     lambda r, wave: -50 * np.exp(-r * r / 4) * wave.central, hw=20, nmax=4, hbar2_m=40
+    ... )
+    >>> print(f"{v.matrix(0, 0, 0, 0, 0)[0, 0]:.6f} {-50 * 2**-1.5:.6f}")
+    -17.677670 -17.677670
     """
 
     __array_ufunc__ = None  # so that NumPy's numbers leave the product to us
@@ -222,6 +236,40 @@ class Relative:
         """int: The relative j beyond which the operator is zero."""
         return self._operator.jmax
 
+    @property
+    def description(self) -> str:
+        """str: What it is, in one line."""
+        return str(self._operator)
+
+    @property
+    def name(self) -> str | None:
+        """str or None: The built-in force, or the name of the file, from which it comes."""
+        return self._operator.name
+
+    @property
+    def lam(self) -> float | None:
+        """float or None: The lambda of the flow that was applied, in 1 / fm."""
+        return self._operator.lam
+
+    @property
+    def flow_nmax(self) -> int | None:
+        """int or None: The quanta within which that flow took place."""
+        return self._operator.flow_nmax
+
+    def fingerprint(self) -> list[float] | None:
+        """Return a few numbers that tell this force, before any flow, from another.
+
+        They are its np elements between fixed states, so they do not depend on `hw`, on `nmax` or
+        on the Coulomb force.
+
+        Returns
+        -------
+        list of float, or None
+            None if the force has too few quanta to hold those states.
+        """
+        operator = self._operator
+        return operator.bare_fingerprint if operator.lam else fingerprint_of(operator)
+
     def matrix(self, lp: Whole, l: Whole, s: Whole, j: Whole, tz: Whole) -> Array:
         """Return <n' lp s j|V|n l s j> as a new array, with n' along its rows.
 
@@ -239,13 +287,7 @@ class Relative:
         ValueError
             If two nucleons have no such wave.
         """
-        lp, l, s, j = map(quantum_number, (lp, l, s, j), ("lp", "l", "s", "j"))
-        if not is_wave(*(key := (lp, l, s, j, pair_charge(tz)))):
-            raise ValueError(
-                f"no wave has lp, l, s, j, tz = {key}: lp and l must be of one parity and couple "
-                "with s <= 1 to j, and pp and nn need an even l + s"
-            )
-        return self._operator.matrix(key)
+        return self._operator.matrix(checked_wave(lp, l, s, j, tz).key())
 
     def resized(self, nmax: Whole, *, jmax: Whole | None = None) -> "Relative":
         """Truncate the matrices, or pad them with zeros.
@@ -286,7 +328,11 @@ class Relative:
         Warns
         -----
         RuntimeWarning
-            If even the lowest elements still depend on `nmax`.
+            If even the lowest elements still depend on `nmax`, or it has been evolved before.
+
+        See Also
+        --------
+        soften : chooses the space.
         """
         value = checked_lambda(lam, self.hw, self.hbar2_m)
         advice = "make the interaction with a larger nmax, on a finer mesh if it has one"
@@ -319,8 +365,8 @@ class Relative:
             )
         return Lab(self._operator.cut(two, self.jmax), one, two, thread_request(threads))
 
-    def _named(self, source: str) -> "Relative":
-        return type(self)(self._operator._replace(source=source))
+    def _named(self, source: str, name: str | None = None) -> "Relative":
+        return type(self)(self._operator._replace(source=source, name=name))
 
     def __add__(self, other: "Relative") -> "Relative":
         if not isinstance(other, Relative):
@@ -331,7 +377,14 @@ class Relative:
         keys = sorted({*first.matrices, *second.matrices})
         matrices = {key: first.matrix(key) + second.matrix(key) for key in keys}
         source = f"{first.source} + {second.source}"[:300]
-        return type(self)(first._replace(jmax=jmax, matrices=matrices, source=source))
+        if first.lam and second.lam and not math.isclose(first.lam, second.lam):
+            warn(
+                f"the operators that are added are evolved to different lambda: {first.lam:g} and "
+                f"{second.lam:g} / fm"
+            )
+        # The sum is known by its evolved term, or else by its named one.
+        main = max(first, second, key=lambda term: (term.lam is not None, term.name is not None))
+        return type(self)(main._replace(jmax=jmax, matrices=matrices, source=source))
 
     def __radd__(self, other: int) -> "Relative":
         return self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()
@@ -340,7 +393,10 @@ class Relative:
         number, operator = real_number(factor, "the factor"), self._operator
         matrices = {key: number * matrix for key, matrix in operator.matrices.items()}
         source = f"{number:g} ({operator.source})"[:300]
-        return type(self)(operator._replace(matrices=matrices, source=source))
+        fingerprint = operator.bare_fingerprint if number == 1 else None
+        return type(self)(
+            operator._replace(matrices=matrices, source=source, bare_fingerprint=fingerprint)
+        )
 
     __rmul__ = __mul__
 
@@ -357,7 +413,7 @@ class Relative:
         return self._operator._asdict()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._operator = Operator(**state)
+        self._operator = unpickled_operator(state)
 
     def __repr__(self) -> str:
         return f"<Relative: {self._operator}>"

@@ -1,98 +1,110 @@
-"""The spin and isospin operators of the five terms.
+"""The operators of Eq. (3) on three spins, for nucleons in the plane xz.
 
-The nucleons lie in the plane xz. The operators act along r13 and r23, whose directions make the
-angles a and b with z. Each pair has the seven functions of `PAIR_FUNCTIONS`, and a term is a sum of
-products of two of them, each times a matrix.
+An operator along r13 or r23 is a sum over `SIDE_FUNCTIONS` of that side's length and direction,
+each times a matrix: Eq. (9). The direction is the angle from z towards x.
 """
 
-import math
-from fractions import Fraction
-from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from moshbrac._base.memory import Array
+from moshbrac._nuclear.clebsch_gordan import clebsch_gordan
 
-TERMS = ("c1", "c3", "c4", "cD", "cE")
-# The profile (Z, f0, f1, f2), the multiple of the angle, and 0 for its cosine or 1 for its sine.
-PAIR_FUNCTIONS = [(0, 0, 0), (1, 0, 0), (3, 0, 0), (3, 2, 0), (3, 2, 1), (2, 1, 0), (2, 1, 1)]
-_CONTACT, _EXCHANGE, _VECTOR = [0], [1, 2, 3, 4], [5, 6]
-PRODUCTS = [(i, k) for group in (_CONTACT + _EXCHANGE, _VECTOR) for i in group for k in group]
+Matrices = NDArray[Any]  # the last two axes are the eight products of three spins or isospins
+
+PROFILE_Z, PROFILE_F0, PROFILE_F1, PROFILE_F2 = range(4)  # as `regulators.profiles` returns them
+
+
+class SideFunction(NamedTuple):
+    """A profile times the cosine or sine of a multiple of the direction."""
+
+    profile: int
+    multiple: int
+    is_sine: bool = False
+
+
+SIDE_FUNCTIONS = [
+    SideFunction(PROFILE_Z, 0),
+    SideFunction(PROFILE_F0, 0),
+    SideFunction(PROFILE_F2, 0),
+    SideFunction(PROFILE_F2, 2),
+    SideFunction(PROFILE_F2, 2, is_sine=True),
+    SideFunction(PROFILE_F1, 1),
+    SideFunction(PROFILE_F1, 1, is_sine=True),
+]
+# The functions of r13 and of r23 that meet in a term: both even under a reflection, or both odd.
+PRODUCTS = [
+    (i, k)
+    for i, first in enumerate(SIDE_FUNCTIONS)
+    for k, second in enumerate(SIDE_FUNCTIONS)
+    if (first.multiple + second.multiple) % 2 == 0
+]
 
 _PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
-# X = (f0 sigma.sigma - f2 S) / 3, as Cartesian tensors between the two spins.
-_TENSORS = np.array(
-    [
-        np.eye(3) / 3,
-        np.diag([-1, 2, -1]) / 6,
-        np.diag([1, 0, -1]) / 2,
-        [[0, 0, -0.5], [0, 0, 0], [-0.5, 0, 0]],
-    ]
-)
 
 
-@lru_cache(1 << 16)
-def clebsch_gordan(a: int, alpha: int, b: int, beta: int, c: int) -> float:
-    """Return <a alpha b beta|c alpha + beta> by Racah's sum; the arguments are doubled."""
-    gamma, excess = alpha + beta, (a + b - c) // 2
-    if abs(alpha) > a or abs(beta) > b or abs(gamma) > c:
-        return 0.0
-    total = sum(
-        (-1) ** k
-        * math.comb(excess, k)
-        * math.comb(a - excess, (a - alpha) // 2 - k)
-        * math.comb(b - excess, (b + beta) // 2 - k)
-        for k in range(min(excess, (a - alpha) // 2, (b + beta) // 2) + 1)
+def _sigma(nucleon: int) -> Matrices:
+    """Return the three Pauli matrices of the nucleon 1, 2 or 3."""
+    before = np.eye(2 ** (nucleon - 1))
+    after = np.eye(2 ** (3 - nucleon))
+    return np.array([np.kron(np.kron(before, matrix), after) for matrix in _PAULI])
+
+
+def _side_operator(matrices: dict[SideFunction, Matrices]) -> Matrices:
+    return np.array([matrices.get(function, np.zeros((8, 8))) for function in SIDE_FUNCTIONS])
+
+
+def Z() -> Matrices:
+    """Return the smeared contact."""
+    return _side_operator({SideFunction(PROFILE_Z, 0): np.eye(8)})
+
+
+def Y(nucleon: int) -> Matrices:
+    """Return f1 times one spin's component along the side."""
+    x, _, z = _sigma(nucleon)
+    return _side_operator(
+        {SideFunction(PROFILE_F1, 1): z, SideFunction(PROFILE_F1, 1, is_sine=True): x}
     )
-    square = Fraction(
-        total * total * math.comb(a, excess) * math.comb(b, excess),
-        math.comb(c + excess + 1, excess)
-        * math.comb(a, (a - alpha) // 2)
-        * math.comb(b, (b - beta) // 2)
-        * math.comb(c, (c - gamma) // 2),
+
+
+def X(first: int, second: int) -> Matrices:
+    """Return (f0 sigma.sigma - f2 S) / 3 between two spins, with the tensor S along the side."""
+    (xx, _, xz), (_, yy, _), (zx, _, zz) = _sigma(first)[:, None] @ _sigma(second)
+    return _side_operator(
+        {
+            SideFunction(PROFILE_F0, 0): (xx + yy + zz) / 3,
+            SideFunction(PROFILE_F2, 0): (2 * yy - xx - zz) / 6,
+            SideFunction(PROFILE_F2, 2): (xx - zz) / 2,
+            SideFunction(PROFILE_F2, 2, is_sine=True): -(xz + zx) / 2,
+        }
     )
-    return math.sqrt(square) * (-1 if total < 0 else 1)
+
+
+def on_both_sides(along_r13: Matrices, along_r23: Matrices) -> Matrices:
+    """Multiply two operators; the result goes by `PRODUCTS`."""
+    first, second = np.transpose(PRODUCTS)
+    return np.asarray(along_r13[first] @ along_r23[second])
+
+
+def adjoint(matrices: Matrices) -> Matrices:
+    """Return the Hermitian conjugates."""
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def tau_dot_tau(first: int, second: int) -> Matrices:
+    """Return the scalar product of two isospins."""
+    return np.asarray((_sigma(first) @ _sigma(second)).sum(axis=0).real)
 
 
 def coupled_spins(two_S: int) -> Array:
     """Return |(s 1/2) S M> on three spins, as [M from -S up, s, the eight products]."""
     states = np.zeros((two_S + 1, 2, 2, 2, 2))
     for s, *flips in np.ndindex(2, 2, 2, 2):
-        m1, m2, m3 = (1 - 2 * flip for flip in flips)
-        if two_S <= 2 * s + 1 and abs(total := m1 + m2 + m3) <= two_S:
-            states[((total + two_S) // 2, s, *flips)] = clebsch_gordan(
-                1, m1, 1, m2, 2 * s
-            ) * clebsch_gordan(2 * s, m1 + m2, 1, m3, two_S)
+        m1, m2, m3 = (1 - 2 * flip for flip in flips)  # doubled
+        if abs(total := m1 + m2 + m3) <= two_S:
+            in_pair = clebsch_gordan(1, m1, 1, m2, 2 * s)
+            with_third = clebsch_gordan(2 * s, m1 + m2, 1, m3, two_S)
+            states[((total + two_S) // 2, s, *flips)] = in_pair * with_third
     return states.reshape(-1, 2, 8)
-
-
-def _pauli(particle: int) -> NDArray[Any]:
-    return np.array(
-        [np.kron(np.kron(np.eye(2**particle), x), np.eye(2 ** (2 - particle))) for x in _PAULI]
-    )
-
-
-@cache
-def term_matrices(two_T: int) -> tuple[Array, Array]:
-    """Return the spin parts [term, product, 8, 8] and the isospin parts [term, t', t].
-
-    Each term is Hermitian and symmetric in the nucleons 1 and 2, and lacks only its constant.
-    """
-    sigma = [_pauli(particle) for particle in range(3)]
-
-    def between(i: int, k: int) -> NDArray[Any]:
-        return np.asarray(np.einsum("fxy,xab,ybc->fac", _TENSORS, sigma[i], sigma[k]))
-
-    spin = np.zeros((5, 7, 7, 8, 8), complex)
-    spin[0, 5:, 5:] = sigma[0][[2, 0], None] @ sigma[1][[2, 0]]
-    both = between(2, 0)[:, None] @ between(2, 1)
-    adjoint = both.conj().swapaxes(-1, -2)
-    spin[1, 1:5, 1:5], spin[2, 1:5, 1:5] = (both + adjoint) / 2, (both - adjoint) / 2
-    spin[3, 0, 1:5] = spin[3, 1:5, 0] = between(0, 1) / 2
-    spin[4, 0, 0] = np.eye(8)
-    t12, t31, t32 = (3 * between(*pair)[0].real for pair in ((0, 1), (2, 0), (2, 1)))
-    isospin, states = np.array([t12, t12, t31 @ t32 - t32 @ t31, t12, t12]), coupled_spins(two_T)[0]
-    first, second = zip(*PRODUCTS, strict=True)
-    return spin.real[:, first, second], states @ isospin @ states.T

@@ -1,0 +1,53 @@
+"""``moshbrac hamiltonian``."""
+
+import time
+from argparse import Namespace
+
+from moshbrac import threebody as th
+from moshbrac._base.memory import format_bytes
+from moshbrac._cli import file_force
+from moshbrac._cli.forces import ForceChoice
+from moshbrac._cli.interaction import PairForce, pair_quanta
+from moshbrac._cli.output import field
+
+
+def run(args: Namespace) -> int:
+    """Return the exit status."""
+    start = time.perf_counter()
+    args.coulomb = not args.no_coulomb
+    given = dict(vars(args))
+    choice = ForceChoice(args, brings_pairs=True)
+    jacobi = file_force.jacobi_force(args, choice)
+    pair = PairForce(args, args.hw, pair_quanta(args)).final()
+
+    def folder_of(force: th.Force) -> th.HamiltonianFolder:
+        return th.HamiltonianFolder(
+            args.out,
+            pair,
+            force,
+            args.emax,
+            args.e3max,
+            e2max=args.e2max,
+            two_J_max=args.two_J_max,
+            half=args.half,
+            threads=args.threads,
+        )
+
+    force = file_force.as_planned(args, jacobi)
+    folder = folder_of(force)
+    plan = folder.plan(memory=args.memory)
+    reader_options = folder.reader_options(args.nucleus)
+    choice.report(force)
+    progress = file_force.report_plan(args, plan, choice, is_text=False)
+    if not args.dry_run:
+        if args.store:
+            folder = folder_of(file_force.from_store(args, jacobi, progress))
+        with file_force.noting_unfinished_work(plan):
+            options = {"memory": args.memory, "overwrite": args.overwrite, "progress": progress}
+            folder.write(**options, options=given)
+        for path in (folder.pair_path, folder.three_nucleon_path, folder.record_path):
+            field("written", f"{path.name} ({format_bytes(path.stat().st_size)})")
+    field("run", f"imsrg++ {reader_options}")
+    if not args.dry_run:
+        field("time", f"{time.perf_counter() - start:.2f} s")
+    return 0

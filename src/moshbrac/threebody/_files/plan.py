@@ -1,0 +1,106 @@
+"""`Plan`: what a file will take, known before any work."""
+
+import time
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from moshbrac._base.environment import default_threads
+from moshbrac._inputs.warn import warn
+from moshbrac.threebody._files.writer import Writer
+from moshbrac.threebody._lab.task_threads import can_limit_blas, task_threads
+
+# n threads are n to these powers times as fast as one.
+_TASK_SCALING = 0.85  # our own, each with a task
+_BLAS_SCALING = 0.25  # BLAS's, where small products and loops take half of the time
+# Merging a value into the file, in the units of `Needs.flop`.
+_PER_BINARY_VALUE, _PER_TEXT_VALUE, _PER_GZIPPED_VALUE = 250, 1200, 6000
+_TIMED_SIZE, _TIMED_ROUNDS = 700, 5
+
+
+def _flop_per_second() -> float:
+    """Time a matrix product, and return its speed per core."""
+    square = np.ones((_TIMED_SIZE, _TIMED_SIZE))
+    times = []
+    for _ in range(_TIMED_ROUNDS):
+        start = time.perf_counter()
+        square @ square
+        times.append(time.perf_counter() - start)
+    return 2 * _TIMED_SIZE**3 / min(times)
+
+
+class Plan:
+    """What writing a file will take in this process, from `Lab.plan`.
+
+    Attributes
+    ----------
+    values : int
+        The numbers in the file.
+    file_bytes : int
+        Its size: exact for ``.stream.bin``, and an estimate for text.
+    work_bytes : int
+        The most that the work files take on disk meanwhile.
+    memory_bytes : int
+        A bound on the memory, apart from work files that are mapped.
+    threads : int
+        The tasks that run side by side. Without the package threadpoolctl it is 1.
+    missing_momenta : str
+        At which J the force stops, if the model space reaches further; otherwise empty.
+    reader_note : str
+        What else a user of imsrg++ must know about this file; usually empty.
+    work_folder : pathlib.Path
+        Where an interrupted write keeps what it has finished.
+    """
+
+    def __init__(self, writer: Writer, name: str) -> None:
+        self._writer = writer
+        self._name = name
+        self.values: int = writer.values
+        self.file_bytes: int = writer.file_bytes
+        self.work_bytes: int = writer.work_bytes
+        self.memory_bytes: int = writer.memory_bytes
+        self.threads: int = writer.order.needs.threads
+        self.missing_momenta: str = writer.missing_momenta
+        self.reader_note: str = writer.format.imsrg_note(name)
+        self.work_folder: Path = writer.folder
+
+    @cached_property
+    def seconds(self) -> float:
+        """float: The expected time on this machine, scaled from that of a small matrix product."""
+        writer = self._writer
+        cpus = default_threads()
+        by_blas = cpus**_BLAS_SCALING
+        flop = sum(cost.flop / by_blas + cost.large_flop / cpus for cost in writer.jacobi_costs)
+        by_tasks = min(self.threads, cpus) ** _TASK_SCALING
+        flop += writer.order.needs.flop / (by_tasks if self.threads > 1 else by_blas)
+        per_value = _PER_TEXT_VALUE if writer.format.is_text else _PER_BINARY_VALUE
+        per_value = _PER_GZIPPED_VALUE if writer.format.is_gzipped else per_value
+        flop += per_value * self.values / min(writer.threads, cpus) ** _TASK_SCALING
+        with task_threads(2 if can_limit_blas() else 1) as limited:
+            cores = 1 if limited else cpus
+            return float(flop * cores / _flop_per_second())
+
+    @property
+    def reader_options(self) -> str:
+        """str: The options that imsrg++ needs. Warns if it would misread the file even so."""
+        writer = self._writer
+        if not writer.format.no2b and writer.order.triples.has_kets_beyond_e2max():
+            warn(
+                "imsrg++ misreads this file, as it applies e2max to bras only; drop e2max, or use "
+                "the NO2B order"
+            )
+        return writer.format.imsrg_options(self._name, writer.space, writer.force.hw)
+
+    def require_room(self) -> None:
+        """Make the check with which `Lab.write` begins.
+
+        Raises
+        ------
+        OSError, MemoryError
+            If the disk or the memory of this machine is too small.
+        """
+        self._writer.require_room()
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.values:,} values in {self._name}>"

@@ -1,0 +1,144 @@
+"""Warnings about spaces that are too small: for a flow, for a change of frequency, and in J."""
+
+from collections.abc import Iterator
+
+from moshbrac._inputs.warn import warn
+from moshbrac.threebody._basis.channels import Channel
+from moshbrac.threebody._force.conversion import Converted, measured_error, modelled_error
+from moshbrac.threebody._force.info import flows_in
+from moshbrac.threebody._force.tree import Node, Recipe, nodes_of
+
+LOWEST_CHANNEL = Channel(1, 1, 1)
+LOW_QUANTA = 2  # the elements on which the lowest levels depend most
+# The low J, which bind light nuclei. A usual ramp truncates the higher ones on purpose.
+_LOW_TWO_J = (1, 3, 5, 7)
+_NEGLIGIBLE_TWO_J = 47  # where the usual ramp ends: beyond, the nucleons are never close
+# Shares of the pairs' potential energy. The first moves the triton by about 0.1 MeV.
+_LOWEST_FLOW_ERROR, _EXCITED_FLOW_ERROR = 0.004, 0.02
+_CONVERSION_ERROR = 0.03  # of the largest element
+_MOST_PROBE_FLOP = 3e11  # a few seconds, which an estimate may take
+
+
+def _last_two_J(force: Node) -> int:
+    """Return twice the J at which the first of a force's parts stops."""
+    return min(force.two_J_max(), *(2 * len(node["nmax"]) - 1 for node in nodes_of(force.recipe())))
+
+
+def _stops(force: Node) -> str:
+    last = _last_two_J(force)
+    what = "the force" if last == force.two_J_max() else "a part of the force"
+    return f"{what} stops at J = {last}/2"
+
+
+def missing_momenta(force: Node, quanta: int) -> str:
+    """Say where the force, or a part of it, stops, if these quanta reach a larger J."""
+    beyond = _last_two_J(force) + 2
+    if any(Channel(beyond, parity, two_T).size(quanta) for parity in (1, -1) for two_T in (1, 3)):
+        return f"{_stops(force)}, and the space reaches further"
+    return ""
+
+
+def warn_of_missing_momenta(force: Node, quanta: int, two_J_max: int | None) -> None:
+    """Warn if a force stops at a lower J than these quanta reach, and than the user has chosen."""
+    wanted = min(two_J_max or _NEGLIGIBLE_TWO_J, _NEGLIGIBLE_TWO_J)
+    if _last_two_J(force) < wanted and (missing := missing_momenta(force, quanta)):
+        warn(f"{missing}; if that is meant, give to_lab that two_J_max, or pass --two-J-max")
+
+
+def warn_of_missing_channel(force: Node, channel: Channel, nmax: int) -> None:
+    """Warn if a force, or a part of it, is zero in a channel that has states."""
+    if channel.two_J > _last_two_J(force) and channel.size(nmax):
+        warn(f"{_stops(force)}, so it is zero at J = {channel.two_J}/2")
+
+
+def _flow_error(flow: Recipe, room: int) -> float:
+    """Return the pair's relative error where the third nucleon leaves it `room` quanta."""
+    errors = flow.get("flow_errors", [])
+    return float(errors[max(room, 0) // 2]) if errors and room // 2 < len(errors) else 0.0
+
+
+def _small_flow(flow: Recipe, nmax: int, two_J: int) -> str:
+    return (
+        f"nmax = {nmax} is too small for the flow of three nucleons to lambda = "
+        f"{flow['lambda']:g} / fm at hw = {flow['hw']:g} and J = {two_J}/2"
+    )
+
+
+def _warning_of_lowest_states(flow: Recipe) -> str:
+    for two_J, nmax in zip(_LOW_TWO_J, flow["nmax"], strict=False):
+        # Beyond J = 3/2 an S-wave pair needs quanta in the third nucleon.
+        error = _flow_error(flow, nmax - max(two_J - 3, 0) // 2)
+        if error > _LOWEST_FLOW_ERROR:
+            return (
+                f"{_small_flow(flow, nmax, two_J)}: even the lowest element is off by about "
+                f"{error * flow['pair_energy']:.1g} MeV; raise the flow's nmax (--ramp), or evolve "
+                "at a larger hw"
+            )
+    return ""
+
+
+def warn_of_small_flows(recipe: Recipe) -> None:
+    """Warn if even the lowest elements of a flow depend on its space."""
+    for message in filter(None, map(_warning_of_lowest_states, flows_in(recipe))):
+        warn(message)
+
+
+def warn_of_flows_without_room(recipe: Recipe, quanta: int) -> None:
+    """Warn if a flow that is sound for the lowest states is not so for these quanta."""
+    for flow in flows_in(recipe):
+        nmax = flow["nmax"][0]
+        error = _flow_error(flow, nmax - quanta // 2)  # the third nucleon's typical share
+        if error > _EXCITED_FLOW_ERROR and not _warning_of_lowest_states(flow):
+            warn(
+                f"{_small_flow(flow, nmax, 1)} if {quanta} quanta are used: the higher elements "
+                f"are off by about {error * flow['pair_energy']:.1g} MeV; raise the flow's nmax "
+                "(--ramp)"
+            )
+
+
+def _probes(force: Node, quanta: int) -> Iterator[Channel]:
+    """Yield the few channels that stand for all: the lowest, and where the ramp steps down."""
+    yield from (channel for channel in (LOWEST_CHANNEL, Channel(1, -1, 1)) if channel.size(quanta))
+    for two_J in _LOW_TWO_J[1 : len(force.ramp)]:
+        channel = Channel(two_J, 1, 1)
+        if force.nmax_at(two_J) < force.nmax_at(two_J - 2) and channel.size(quanta):
+            yield channel
+
+
+def _conversion_error(force: Node, quanta: int) -> float | None:
+    """Return the share by which a conversion misses, if its own matrices tell that cheaply."""
+    probes = [(c, min(quanta, force.nmax_at(c.two_J))) for c in _probes(force, quanta)]
+    measured = [
+        measured_error(force, channel, nmax)
+        for channel, nmax in probes
+        if channel.size(nmax) and force.cost(channel, nmax).all_flop() < _MOST_PROBE_FLOP
+    ]
+    largest = max((size for _, size in measured), default=0)
+    return max(error for error, _ in measured) / largest if largest else None
+
+
+def _conversions(force: Node, quanta: int) -> Iterator[tuple[Recipe, float | None]]:
+    """Yield each change of frequency, with its error where that can be measured."""
+    if isinstance(force.source, Converted):
+        yield force.recipe(), _conversion_error(force, quanta)
+    elif not force.parts:  # a stored force has only its recipe
+        yield from (
+            (node, None) for node in nodes_of(force.recipe()) if node["kind"] == Converted.KIND
+        )
+    for part in force.parts:
+        yield from _conversions(part, quanta)
+
+
+def warn_of_conversions(force: Node, quanta: int) -> None:
+    """Warn if a change of frequency has too few spare quanta for the elements up to these."""
+    for recipe, error in _conversions(force, quanta):
+        old_hw = recipe["parts"][0]["hw"]
+        whole = recipe["nmax"][0]
+        if error is None:
+            error = modelled_error(old_hw, recipe["hw"], whole, min(quanta, whole))
+        if error > _CONVERSION_ERROR:
+            warn(
+                f"nmax = {whole} is too small for the conversion from hw = {old_hw:g} to "
+                f"{recipe['hw']:g}: the elements up to {min(quanta, whole)} quanta are off by "
+                f"about {float(f'{100 * error:.1g}'):g}% of the largest; convert a force of more quanta"
+            )

@@ -1,0 +1,203 @@
+"""The three recouplings around the matrix products: Eqs. (23), (25) and (27).
+
+Each is a small matrix of 6j symbols, applied to many values that share their angular momenta.
+"""
+
+from libc.string cimport memset
+
+from moshbrac.threebody._lab.no2b.loops cimport (
+    MOST_MOMENTA, QUARTET, SINGLET, Column, Span, padded, small_product,
+)
+
+import numpy as np
+
+cdef enum:
+    MOST_PER_SHELL = 8  # columns of a group with one e_alpha': two alphas a side, and two T
+
+
+def to_multipoles(quanta, const double[::1] force, const Py_ssize_t[:, ::1] origins,
+                  const Py_ssize_t[:, ::1] pitches, const Py_ssize_t[:, :, :, ::1] places,
+                  const Py_ssize_t[:, :, :, :, ::1] spans, const double[::1] symbols,
+                  const Py_ssize_t[:, ::1] table, const Py_ssize_t[:, ::1] firsts,
+                  const Py_ssize_t[:, ::1] widths, const Py_ssize_t[:, :, ::1] column_starts,
+                  const Py_ssize_t[:, :, ::1] kappa_starts, const Py_ssize_t[::1] out_starts,
+                  const Py_ssize_t[::1] out_pitches, double[::1] out):
+    """Eq. (23): fill the rows of W^K of one (e_alpha, e_kappa, delta) from W^Jrel."""
+    cdef int e_alpha, e_kappa, delta
+    e_alpha, e_kappa, delta = quanta
+    cdef int e_kappap = e_kappa - delta, momenta = origins.shape[1]
+    cdef Py_ssize_t most = padded(np.max(widths))
+    cdef Py_ssize_t[:, ::1] sources = np.empty((momenta, most), np.intp)  # [Jrel, column]
+    cdef double[:, ::1] gathered = np.zeros((MOST_MOMENTA, most))
+    cdef double[::1] result = np.empty(MOST_MOMENTA * most)
+    cdef const double* rows[MOST_MOMENTA]
+    cdef const Column* group
+    cdef const Span* span
+    cdef Py_ssize_t j, jp, j3, j3p, width, Jrel, T, K, i, k, at
+    with nogil:
+        for i in range(MOST_MOMENTA):
+            rows[i] = &gathered[i, 0]
+        for j in range(widths.shape[0]):
+            for jp in range(widths.shape[1]):
+                width = widths[j, jp]
+                if width == 0:
+                    continue
+                group = <const Column*>&table[firsts[j, jp], 0]
+                for j3 in range(e_kappa + 1):
+                    for Jrel in range(max(j - j3 - 1, j3 - j), min(j + j3 + 1, momenta)):
+                        for i in range(width):
+                            T = group[i].isospin == QUARTET
+                            at = places[T, e_alpha + e_kappa, group[i].bra, Jrel] + j3
+                            sources[Jrel, i] = (
+                                origins[T, Jrel] + at * pitches[T, Jrel]
+                                + places[T, group[i].ket_e + e_kappap, group[i].ket, Jrel])
+                    for j3p in range(e_kappap + 1):
+                        span = <const Span*>&spans[j, jp, j3, j3p, 0]
+                        if span.Ks == 0:
+                            continue
+                        for k in range(span.xs):
+                            Jrel = span.least_x + k
+                            for i in range(width):
+                                gathered[k, i] = (
+                                    force[sources[Jrel, i] + j3p] if Jrel < momenta else 0)
+                        small_product(&symbols[span.start], span.Ks, span.xs, rows, width,
+                                      &result[0])
+                        for k in range(span.Ks):
+                            K = span.least_K + k
+                            at = (out_starts[K] + column_starts[j, jp, K]
+                                  + (kappa_starts[j3, K, e_kappa] + j3p) * out_pitches[K])
+                            for i in range(width):
+                                out[at + i] = result[k * padded(width) + i]
+
+
+cdef inline Py_ssize_t kets_reaching(int Lp, int e_lambdap, Py_ssize_t kets) noexcept nogil:
+    # Of the orbits f, each further one leaves lambda' two quanta fewer.
+    return min(kets, (e_lambdap - Lp) // 2 + 1)
+
+
+cdef inline void sum_over_centre(const double* bra, const double* ket, const Py_ssize_t* cm_starts,
+                                 int e_cm, int jc, const Span* span, double* out) noexcept nogil:
+    # out[Q] = the sum over Lcm of u^Q u'^Q, for one e_cm.
+    cdef Py_ssize_t last_Q = span.least_x + span.xs - 1, Lcm, Q, at
+    cdef Py_ssize_t least_Lcm = max(span.least_x - jc, jc - last_Q, 0)
+    for Lcm in range(least_Lcm + (least_Lcm + e_cm) % 2, min(e_cm, last_Q + jc + 1) + 1, 2):
+        at = cm_starts[Lcm]
+        for Q in range(max(span.least_x, jc - Lcm, Lcm - jc - 1), min(last_Q, jc + Lcm) + 1):
+            out[Q - span.least_x] += bra[at + Q] * ket[at + Q]
+
+
+def fill_kernel(quanta, int jc, int n_c, int first_f, Py_ssize_t kets, const double[::1] u,
+                const Py_ssize_t[:, :, :, ::1] u_starts, const Py_ssize_t[:, ::1] cm_starts,
+                const Py_ssize_t[:, :, :, :, ::1] spans, const double[::1] symbols,
+                const Py_ssize_t[:, :, ::1] kappa_starts, const Py_ssize_t[::1] out_starts,
+                const Py_ssize_t[::1] out_pitches, double[::1] out):
+    """Eq. (25): fill G^K of one c, e_lambda and delta. Its rows go by L, then L', then f.
+
+    `quanta` are those of lambda, of lambda' for the first f, of lambda and c together, and delta.
+    """
+    cdef int e_lambda, e_lambdap, nq, delta
+    e_lambda, e_lambdap, nq, delta = quanta
+    cdef Py_ssize_t multipoles = out_starts.shape[0]
+    cdef double[::1] summed = np.empty(kets * (nq + 1) * MOST_MOMENTA)  # [f, e_cm, Q]
+    cdef double[::1] result = np.empty(kets * (nq + 1) * MOST_MOMENTA)  # [f, e_cm, K]
+    cdef Py_ssize_t[::1] next_rows = np.array(out_starts)
+    cdef const double* rows[MOST_MOMENTA]
+    cdef const double* bra
+    cdef const double* ket
+    cdef const Span* span
+    cdef int L, Lp, j3, j3p, e_cm, shells
+    cdef Py_ssize_t fs, f, Ks, K, k, at, pitch
+    with nogil:
+        for L in range(e_lambda % 2, e_lambda + 1, 2):
+            for Lp in range(e_lambdap % 2, e_lambdap + 1, 2):
+                fs = kets_reaching(Lp, e_lambdap, kets)
+                for j3 in range(nq + 1):
+                    bra = &u[u_starts[n_c, e_lambda, L, j3]]
+                    for j3p in range(nq - delta + 1):
+                        span = <const Span*>&spans[L, Lp, j3, j3p, 0]
+                        Ks = min(span.Ks, multipoles - span.least_K)
+                        if Ks <= 0:
+                            continue
+                        shells = min(nq - j3, nq - delta - j3p) + 1  # values of e_cm
+                        memset(&summed[0], 0, fs * shells * span.xs * sizeof(double))
+                        for f in range(fs):
+                            ket = &u[u_starts[first_f + f, e_lambdap - 2 * f, Lp, j3p]]
+                            for e_cm in range(shells):
+                                sum_over_centre(bra, ket, &cm_starts[e_cm, 0], e_cm, jc, span,
+                                                &summed[(f * shells + e_cm) * span.xs])
+                        for k in range(span.xs):
+                            rows[k] = &symbols[span.start + k * span.Ks]
+                        small_product(&summed[0], fs * shells, span.xs, rows, Ks, &result[0])
+                        pitch = padded(Ks)
+                        for k in range(Ks):
+                            K = span.least_K + k
+                            for f in range(fs):
+                                at = next_rows[K] + f * out_pitches[K] + j3p
+                                for e_cm in range(shells):
+                                    out[at + kappa_starts[j3, K, nq - e_cm]] = result[
+                                        (f * shells + e_cm) * pitch + k]
+                for K in range(abs(L - Lp), min(L + Lp + 1, multipoles)):
+                    next_rows[K] += fs * out_pitches[K]
+
+
+def to_pair_states(quanta, const double[::1] traced, const Py_ssize_t[::1] traced_starts,
+                   const Py_ssize_t[::1] traced_pitches, const Py_ssize_t[:, :, :, :, ::1] spans,
+                   const double[::1] symbols, const Py_ssize_t[:, ::1] table,
+                   const Py_ssize_t[:, ::1] firsts, const Py_ssize_t[:, ::1] widths,
+                   const Py_ssize_t[:, :, ::1] column_starts,
+                   const Py_ssize_t[:, :, :, :, ::1] places,
+                   const Py_ssize_t[:, :, :, ::1] out_origins,
+                   const Py_ssize_t[:, :, ::1] out_pitches, double[::1] out):
+    """Eq. (27): put X^K of one e_lambda, delta and e_alpha into the matrices O^Jab.
+
+    `quanta` are those of lambda, of lambda' for the first f, and of alpha. The origins of the
+    matrices go by [f, t, isospin, Jab], and their pitches by [f, t', Jab].
+    """
+    cdef int e_lambda, e_lambdap, e_alpha
+    e_lambda, e_lambdap, e_alpha = quanta
+    cdef int pair_quanta = places.shape[0] - 1, L, Lp
+    cdef Py_ssize_t multipoles = traced_starts.shape[0]
+    cdef Py_ssize_t widest = MOST_PER_SHELL * (pair_quanta // 2 + 1)
+    cdef double[::1] result = np.empty((pair_quanta + 2) * padded(widest))
+    cdef Py_ssize_t[::1] next_rows = np.array(traced_starts)
+    cdef const double* rows[MOST_MOMENTA]
+    cdef const Column* column
+    cdef const Span* span
+    cdef const Py_ssize_t* origin
+    cdef const Py_ssize_t* pitch
+    cdef const Py_ssize_t* bra_place
+    cdef const Py_ssize_t* ket_place
+    cdef Py_ssize_t fs, f, j, jp, width, K, least, tp, i, k
+    with nogil:
+        for L in range(e_lambda % 2, e_lambda + 1, 2):
+            for Lp in range(e_lambdap % 2, e_lambdap + 1, 2):
+                fs = kets_reaching(Lp, e_lambdap, out_origins.shape[0])
+                for j in range(widths.shape[0]):
+                    for jp in range(min(widths.shape[1], pair_quanta + 2 - Lp)):
+                        width = widths[j, jp]
+                        if width == 0:
+                            continue
+                        span = <const Span*>&spans[L, Lp, j, jp, 0]
+                        least = span.least_x
+                        for f in range(fs if span.Ks else 0):
+                            for k in range(span.Ks):
+                                K = span.least_K + k
+                                rows[k] = &traced[next_rows[K] + f * traced_pitches[K]
+                                                  + column_starts[j, jp, K]]
+                            small_product(&symbols[span.start], span.xs, span.Ks, rows, width,
+                                          &result[0])
+                            for i in range(width):
+                                column = <const Column*>&table[firsts[j, jp] + i, 0]
+                                if e_lambdap - 2 * f + column.ket_e > pair_quanta:
+                                    break  # a group goes by e_alpha'
+                                tp = column.isospin != SINGLET
+                                origin = &out_origins[f, column.bra_t, column.isospin, least]
+                                pitch = &out_pitches[f, tp, least]
+                                bra_place = &places[e_lambda, L, e_alpha, column.bra_t, least]
+                                ket_place = &places[e_lambdap - 2 * f, Lp, column.ket_e, tp, least]
+                                for k in range(span.xs):
+                                    out[origin[k] + (bra_place[k] + column.bra_index) * pitch[k]
+                                        + ket_place[k] + column.ket_index] = result[
+                                            k * padded(width) + i]
+                for K in range(abs(L - Lp), min(L + Lp + 1, multipoles)):
+                    next_rows[K] += fs * traced_pitches[K]

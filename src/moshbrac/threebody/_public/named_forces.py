@@ -1,0 +1,73 @@
+"""`named_forces`: a named set's two forces, so that they belong together."""
+
+import math
+
+from moshbrac._base.checks import quantum_number
+from moshbrac._base.types import Flag, Real, Whole
+from moshbrac._nuclear.flow import checked_lambda
+from moshbrac.threebody._public.force import Force, Quanta
+from moshbrac.twobody import HBAR2_M, PairSource, Relative
+
+
+def named_forces(
+    name: str,
+    hw: Real,
+    nmax: Quanta,
+    *,
+    lam: Real | None = None,
+    coulomb: Flag = True,
+    two_J_max: Whole | None = None,
+    hbar2_m: Real = HBAR2_M,
+    pair_nmax: Whole | None = None,
+) -> tuple[Relative, Force]:
+    """Make a published Hamiltonian: the pair force and the three-nucleon force of a named set.
+
+    The pair force of the EM and PWA sets is evolved to the set's own lambda. The others are bare,
+    unless you give `lam`.
+
+    Parameters
+    ----------
+    name, hw, nmax, two_J_max, hbar2_m
+        As for `Force.named`.
+    lam : float, optional
+        Evolve both forces together to this lambda, in 1 / fm. `nmax` is then the space of the
+        three-body flow.
+    coulomb : bool, optional
+        Include the Coulomb force between protons.
+    pair_nmax : int, optional
+        The pair force's quanta, if it needs more than `nmax`, as it does for a larger e2max.
+
+    Returns
+    -------
+    v : moshbrac.twobody.Relative
+    w : Force
+
+    Raises
+    ------
+    ValueError
+        If `lam` is given for an EM or PWA set, and is not the set's own.
+
+    Examples
+    --------
+    >>> from moshbrac import threebody as th
+    >>> v, w = th.named_forces("EM1.8/2.0", hw=24, nmax=12)
+    >>> triton = th.nucleon_operator(v, 12, two_J=1, two_T=1, two_Tz=1, force=w)
+    >>> print(f"{triton.energies()[0]:.3f} MeV")
+    -8.434 MeV
+    """
+    w = Force.named(name, hw, nmax, two_J_max=two_J_max, hbar2_m=hbar2_m)
+    info = w.info
+    assert info.pair_force is not None
+    wanted = None if lam is None else checked_lambda(lam, w.hw, w.hbar2_m)
+    if wanted and info.lam and not math.isclose(wanted, info.lam):
+        raise ValueError(
+            f"lam = {wanted:g} does not go with {info.name}, which was fitted to a pair force of "
+            f"lambda = {info.lam:g} / fm and is not meant to flow"
+        )
+    quanta = max(w.nmax, 0 if pair_nmax is None else quantum_number(pair_nmax, "pair_nmax"))
+    source = PairSource(info.pair_force, w.hw, hbar2_m=w.hbar2_m)
+    v = source.prepared(quanta, lam=info.lam or wanted, coulomb=coulomb)
+    if wanted and info.may_flow:
+        assert v.flow_nmax is not None
+        w = Force.evolved(source.bare(v.flow_nmax), wanted, w.ramp, initial=w)
+    return v, w
