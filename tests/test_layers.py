@@ -1,6 +1,8 @@
 """Imports and cimports run one way, between modules and between folders."""
 
+import ast
 import re
+from collections import Counter
 from graphlib import TopologicalSorter
 
 from helpers import ROOT
@@ -21,6 +23,7 @@ LAYERS = [
     "threebody",
     "_cli",
 ]
+THREEBODY_LAYERS = ["_basis", "_hamiltonian", "_force", "_lab", "_files", "_public"]
 IMPORT = re.compile(
     r"^ *(?:from (moshbrac\S*) c?import (\([^)]*\)|[^#\n]*)|c?import (moshbrac\S*))", re.M
 )
@@ -93,3 +96,34 @@ def test_folders_stay_small():
         assert (
             not folder.is_dir() or folder.name == "__pycache__" or len(list(folder.iterdir())) <= 32
         ), folder
+
+
+def test_the_folders_of_threebody_use_only_those_below():
+    def rank(module):
+        return THREEBODY_LAYERS.index(module.split(".")[2])
+
+    inner = {m: used for m, used in imports().items() if m.startswith("moshbrac.threebody.")}
+    for module, used in inner.items():
+        assert all(rank(other) <= rank(module) for other in used if other in inner), module
+
+
+def test_the_command_line_uses_the_applications_public_names():
+    for module, used in imports().items():
+        if layer_of(module) == "_cli":
+            private = {other for other in used if LAYERS.index(layer_of(other)) > LAYERS.index("")}
+            private -= {"moshbrac.twobody", "moshbrac.threebody"}
+            assert {layer_of(other) for other in private} <= {"_cli"}, module
+    for path in (PACKAGE / "_cli").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Attribute) and re.match(r"_[^_]", node.attr):
+                assert ast.unparse(node.value) == "self", (path.name, node.lineno)
+
+
+def test_one_class_name_means_one_thing():
+    sources = (path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx"))
+    names = Counter(
+        name
+        for path in sources
+        for name in re.findall(r"^(?:cdef )?class ([A-Z]\w*)", path.read_text("utf-8"), re.M)
+    )
+    assert {name for name, count in names.items() if count > 1} == {"Lab"}

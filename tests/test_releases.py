@@ -44,6 +44,7 @@ def test_unfinished_table_resumes(release, tmp_path):
     assert_whole(mb.Table.load(directory, verify=True))
 
 
+@pytest.mark.filterwarnings("ignore:.* too (small|few)")  # the fixture is a toy
 @pytest.mark.parametrize("name", ["force", "unfinished_force"])
 def test_stored_forces(name, tmp_path):
     folders, expected = list(DATA.glob(f"releases/*/{name}")), force()

@@ -7,19 +7,24 @@ import itertools
 
 import numpy as np
 
-from moshbrac.threebody._force.chiral.quadrature import integrals, mesh_for
-from moshbrac.threebody._force.chiral.source import Chiral, Parameters
-from moshbrac.threebody._force.chiral.terms import term_sums
+from moshbrac.threebody._force.chiral.matrices import term_sums
+from moshbrac.threebody._force.chiral.mesh import mesh_for
+from moshbrac.threebody._force.chiral.parameters import Parameters
+from moshbrac.threebody._force.chiral.quadrature import integrals
+from moshbrac.threebody._force.chiral.source import Chiral, terms_of
 from moshbrac.twobody import HBAR2_M
 
 CUTOFFS = [(300, None), (1000, None), (None, 300), (None, 1000), (300, 1000), (1000, 300)]
 
 
 def mesh_error(hw, nmax, local, nonlocal_, power):
-    source = Chiral(Parameters(1, 1, 1, 1, 1, local, nonlocal_, power), hw, HBAR2_M, nmax)
+    parameters = Parameters(1, 1, 1, 1, 1, local, nonlocal_, power)
+    source, terms = Chiral(parameters, hw, HBAR2_M, nmax, None), terms_of(parameters)
     problem, factors = source.problem(nmax), np.diag(source.factors())
     coarse, fine = (
-        term_sums(integrals(problem, mesh_for(problem, fineness)), nmax, 1, 1, factors, float)
+        term_sums(
+            integrals(problem, mesh_for(problem, fineness)), nmax, 1, 1, terms, factors, float
+        )
         for fineness in (1, 1.5)
     )
     return max(np.abs(a - b).max() for a, b in zip(coarse, fine, strict=True))

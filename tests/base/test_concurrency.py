@@ -153,27 +153,27 @@ def test_a_signal_handler_may_call_the_library():
     ],
 )
 def test_the_gil_is_released(call):
-    # A call that kept the GIL would silence the other thread for most of its length. This needs
-    # no timer, whose tick is 15.6 ms on Windows.
-    interval, done, beats = sys.getswitchinterval(), threading.Event(), []
+    # The other thread can count only while this one has given the GIL up.
+    interval, done, beats = sys.getswitchinterval(), threading.Event(), [0]
 
     def beat():
         while not done.is_set():
-            beats.append(time.perf_counter())
+            beats[0] += 1
             time.sleep(0)
 
-    def is_heard():
+    def is_heard(function):
         diagnostics.clear_bracket_cache()
-        beats.clear()
-        start, _, end = time.perf_counter(), call(), time.perf_counter()
-        during = [moment for moment in beats if start < moment < end]
-        return np.diff([start, *during, end]).max() < (end - start) / 2
+        before = beats[0]
+        function()
+        return beats[0] > before + 2  # an allocation may let it in once or twice
 
     thread = threading.Thread(target=beat)
     sys.setswitchinterval(1000)  # no thread loses the GIL unless it gives it up
     try:
         thread.start()
-        assert any(is_heard() for _ in range(50))
+        assert any(is_heard(call) for _ in range(200))
+        if getattr(sys, "_is_gil_enabled", lambda: True)():
+            assert not is_heard(lambda: sum(range(100_000)))
     finally:
         sys.setswitchinterval(interval)
         done.set()

@@ -54,10 +54,9 @@ def test_ctrl_c_ends_a_long_diagonalisation():
         "-c",
         """
 import signal, sys, numpy as np
-from moshbrac._cli import main
-from moshbrac.threebody._hamiltonian import levels as _levels
+from moshbrac._cli import main, threebody
 signal.signal(signal.SIGINT, signal.default_int_handler)
-sys.modules["scipy"], _levels.DENSE_STATES = None, 0
+sys.modules["scipy"], threebody.DEAF_STATES = None, 0
 main.main("threebody minnesota --hw 20 --nmax 0".split())
 print(signal.getsignal(signal.SIGINT) is signal.default_int_handler, flush=True)
 np.linalg.eigvalsh = lambda matrix: signal.raise_signal(signal.SIGINT)

@@ -9,6 +9,7 @@ import signal
 import struct
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from functools import partial
 
 import numpy as np
@@ -16,6 +17,7 @@ import pytest
 
 import moshbrac as mb
 from moshbrac._base.convention_data import BY_NAME
+from moshbrac._cli.main import main
 from moshbrac._engine import simd
 
 from helpers import UNEQUAL, assert_close, assert_same_table, linux_only, peer_rows, posix_only, run
@@ -178,14 +180,26 @@ def test_a_bad_environment_variable_is_one_line(name, tmp_path):
         assert result.stderr.startswith(f"moshbrac: error: {name}")
 
 
-def test_a_closed_pipe_on_windows(cli, monkeypatch):
-    def closed(*_):
+@pytest.mark.parametrize(("system", "status"), [("Windows", 0), ("Linux", 1)])
+def test_a_closed_pipe_on_windows(monkeypatch, system, status):
+    class ClosedPipe(io.TextIOWrapper):
+        def write(self, _):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    reading, writing = os.pipe()
+    with open(reading, "rb"), ClosedPipe(open(writing, "wb")) as pipe, redirect_stdout(pipe):
+        monkeypatch.setattr("platform.system", lambda: system)
+        assert main(["info"]) == status
+
+
+def test_an_input_error_on_windows_is_no_closed_pipe(cli, monkeypatch):
+    def lost_drive(*_):
         raise OSError(errno.EINVAL, "Invalid argument")
 
-    monkeypatch.setattr(mb, "show_config", closed)
-    for system, status in [("Windows", 0), ("Linux", 1)]:
-        monkeypatch.setattr("platform.system", lambda system=system: system)
-        assert cli("info")[0] == status
+    monkeypatch.setattr(mb, "show_config", lost_drive)
+    monkeypatch.setattr("platform.system", lambda: "Windows")
+    status, _, err = cli("info")
+    assert status == 1 and "Invalid argument" in err
 
 
 def start(line, **streams):

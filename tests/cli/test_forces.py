@@ -44,9 +44,8 @@ def test_each_set_gets_its_practice(cli, name, option, flows):
     expected = triton(v, force) if flows else triton(v.evolved(2), force)
     for source in (name, "stored"):
         status, out, err = cli(f"{TRITON} --srg 2 --srg-nmax 60 --force {source} {option}")
-        assert (status, err) == (0, "") and ("evolved together" in out) == flows != (
-            "not evolved" in out
-        )
+        assert status == 0 and ("evolved together" in out) == flows != ("not evolved" in out)
+        assert "nmax = 4 is too small for the flow" in err if flows else err == ""
         assert_close(last_energy(out), expected, 1e-6)
 
 
@@ -111,8 +110,9 @@ def test_what_the_command_points_out(cli):
         (f"{TRITON} --force 3NF500 --ramp 8", "there is none"),
         (f"me3j 3NF500 {SPACE} --out v.txt", "must end in"),
         (f"me3j 3NF500 {SPACE} --out no/v.me3j", "does not exist"),
-        (f"me3j 3NF500 {SPACE} --no2b --out v.me3j", "no2b needs"),
-        (f"me3j 3NF500 {SPACE} --srg 2 --out v.me3j", "needs --pair"),
+        (f"me3j 3NF500 {SPACE} --half --out v.me3j", "half"),
+        (f"me3j 3NF500 {SPACE} --dry-run --out no/v.me3j", "does not exist"),
+        (f"me3j none {SPACE} --srg 2 --out v.me3j", "needs --pair"),
         (f"me3j 3NF500 {SPACE} --pair minnesota --out v.me3j", "need --srg"),
         (f"me3j 3NF500 {SPACE} --from-hw 30 --out v.me3j", "--from-hw is for"),
         (f"me3j 3NF500 {SPACE} --ramp 2 --out v.me3j", "too few quanta"),

@@ -7,13 +7,13 @@ import mpmath
 import numpy as np
 import pytest
 
+import moshbrac as mb
 from moshbrac import threebody as th
 from moshbrac import twobody as tb
-from moshbrac.threebody._force.chiral import quadrature, spins
 from moshbrac.threebody._force.chiral import source as chiral
 
 import force_accuracy
-from helpers import DATA, assert_close, optional
+from helpers import DATA, assert_close
 from models import NUHAMIL_HBAR2_M
 
 HBAR_C, G_A, F_PI, M_PI, LAMBDA_CHI = 197.32705, 1.29, 92.2, 138.038, 700
@@ -123,6 +123,16 @@ def test_other_constants_repeat_no_work(monkeypatch):
     assert_close(force.matrix(3, 1, 1), whole, 1e-12)
 
 
+def test_channels_that_are_used_once_stay_out_of_the_cache(tmp_path):
+    force = th.Force.named("3NF500", 20, 3)
+    force.matrix(1, 1, 1)
+    assert chiral._terms
+    mb.clear_caches()
+    force.store(tmp_path / "force")
+    force.to_lab(2, 3).write(tmp_path / "v.me3j")
+    assert not chiral._terms
+
+
 def test_the_physical_constants_scale_the_terms():
     def contact(**constants):
         return th.Force.chiral(20, 2, cD=1, local_cutoff=500, **constants).matrix(1, 1, 1)
@@ -143,19 +153,7 @@ def test_the_triton_has_one_energy_at_two_frequencies():
     assert abs(first - bare) > 0.5 and abs(first - second) < 0.005
 
 
-def test_clebsch_gordan_against_sympy():
-    exact, half = optional("sympy.physics.wigner").clebsch_gordan, optional("sympy").Rational(1, 2)
-    for a, alpha, b, beta, c in [
-        (1, 1, 1, -1, 0),
-        (6, -4, 3, 1, 5),
-        (60, 0, 44, -10, 30),
-        (8, 2, 1, 1, 7),
-    ]:
-        value = exact(*(half * x for x in (a, b, c, alpha, beta, alpha + beta)))
-        assert_close(spins.clebsch_gordan(a, alpha, b, beta, c), float(value), 1e-15)
-
-
 def test_what_cannot_be_converged_is_refused(monkeypatch):
-    monkeypatch.delattr(quadrature, "integrals")
+    monkeypatch.delattr(chiral, "_integrals")  # so that any work would fail in another way
     with pytest.raises(ValueError, match="cannot be converged"):
         th.Force.chiral(20, 4, cE=1, local_cutoff=1e6)

@@ -43,6 +43,7 @@ def test_named_sets():
         cE=-0.12,
         nonlocal_cutoff=394.6541,
         power=4,
+        f_pi=92.4,
         hbar2_m=HBAR2_M,
     )
     assert_close(named("em1.8-2.0", cD=2).matrix(1, 1, 1), force.matrix(1, 1, 1), 1e-12)

@@ -196,7 +196,7 @@ def test_levels_of_any_multiplicity(monkeypatch, scale, count):
     free = th.nucleon_operator(0 * tb.kinetic(20 * scale, 10), 10, 7, 1)
     springs = th.spinless_operator(lambda r: scale * r * r / 6, scale, 14, 4, hbar2_m=scale)
     for operator in (free, springs):
-        assert not _levels.is_dense_better(operator.shape[0], count)
+        assert _levels.is_iteration_better(operator.shape[0], count)
         expected = np.linalg.eigvalsh(operator.toarray())[:count]
         assert_close(operator.energies(count) / scale, expected / scale, 1e-8)
 

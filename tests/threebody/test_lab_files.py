@@ -1,5 +1,6 @@
 """The contents of .me3j and .stream.bin files."""
 
+import contextlib
 import gzip
 import itertools
 import zlib
@@ -11,6 +12,8 @@ from moshbrac import threebody as th
 from moshbrac import twobody as tb
 from moshbrac._text import pieces
 from moshbrac.threebody._lab import streams
+from moshbrac.threebody._lab.no2b import blocks, trace
+from moshbrac.threebody._lab.triples import TripleSpace
 
 from helpers import DATA, assert_close, file_values
 from models import HBAR2_M, NUHAMIL_HBAR2_M, model, pair_force_in_three_bodies
@@ -24,7 +27,7 @@ def induced(hw, nmax):
 
 
 # NuHamil works partly in single precision.
-@pytest.mark.filterwarnings("ignore:nmax = 20 is too small")
+@pytest.mark.filterwarnings("ignore:nmax = .* is too small for the flow")
 @pytest.mark.parametrize(
     ("name", "force", "e3max", "tol"),
     [
@@ -95,7 +98,8 @@ def small_pieces(monkeypatch):
     monkeypatch.setattr(pieces, "_PIECE_BYTES", 3000)
     monkeypatch.setattr(streams, "_PANEL_ROWS", (6, 20))
     monkeypatch.setattr(streams, "_ROWS_AHEAD", 9)
-    monkeypatch.setattr(streams, "_BATCH_CELLS", 900)
+    monkeypatch.setattr(blocks, "_SMALL_TASK_BYTES", 0)
+    monkeypatch.setattr(trace, "_JOINED_STATES", 12)
 
 
 SPACES = [
@@ -108,8 +112,8 @@ SPACES = [
 
 
 def lab_of(emax, e3max, e2max, two_J_max):
-    force = th.Force.named("N3LO-lnl", 20, 5, two_J_max=two_J_max)
-    return force.to_lab(emax, e3max, e2max, threads=3)
+    force = th.Force.named("N3LO-lnl", 20, 5)
+    return force.to_lab(emax, e3max, e2max=e2max, threads=3, two_J_max=two_J_max)
 
 
 @pytest.mark.parametrize("space", SPACES, ids=str)
@@ -121,7 +125,7 @@ def test_the_full_order(tmp_path, small_pieces, space):
     packed, text = ((tmp_path / name).read_bytes() for name in names[:2])
     assert zlib.decompress(packed, 31) == gzip.decompress(packed) == text and text.endswith(b"\n")
     title, *lines = text.decode("ascii").splitlines()
-    assert len(title) < 496 and {len(line) for line in lines[:-1]} <= {160}
+    assert len(title) < 250 and {len(line) for line in lines[:-1]} <= {160}
     assert ("stops at J = 3/2" in title) == (space[3] == 3)
     values, labels = file_values(tmp_path / "v.me3j"), list(full_labels(lab))
     assert len(values) == len(labels)
@@ -144,6 +148,79 @@ def test_the_no2b_order_sums_over_J(tmp_path, small_pieces, space):
         for bra, ket, two_T in labels[::step]
     ]
     np.testing.assert_allclose(values[::step], expected, rtol=1e-7, atol=1e-12)
+
+
+@pytest.mark.parametrize(("emax", "e3max", "e2max"), [(4, 7, None), (3, 8, 5), (7, 7, 2)])
+def test_no2b_of_a_random_force_as_text(tmp_path, small_pieces, emax, e3max, e2max):
+    def matrix(two_J, parity, two_T):
+        shells = range(parity < 0, 9, 2)
+        size = sum(th.nucleon_basis(nq, two_J, two_T)[1].shape[1] for nq in shells)
+        values = np.random.default_rng([two_J, parity + 1, two_T]).normal(size=(size, size))
+        return values + values.T
+
+    lab = th.Force.from_matrices(matrix, 20, 8).to_lab(emax, e3max, e2max=e2max)
+    lab.write(tmp_path / "v.me3j.gz", no2b=True)
+    values, labels = file_values(tmp_path / "v.me3j.gz"), list(no2b_labels(lab))
+    assert len(values) == len(labels) == lab.plan(tmp_path / "v.me3j", no2b=True).values
+    chosen = np.random.default_rng(0).choice(len(labels), 60)
+    expected = [
+        sum((J + 1) * lab(*bra, *ket, J, two_T) for J in coupled(2 * bra[3], bra[2][2]))
+        for bra, ket, two_T in (labels[i] for i in chosen)
+    ]
+    assert np.abs(expected).max() > 1
+    assert_close(values[chosen], expected, 5.1e-9)
+
+
+@pytest.mark.parametrize("no2b", [False, True])
+def test_half_precision(tmp_path, no2b):
+    lab, path = lab_of(3, 5, None, None), tmp_path / "half.stream.bin"
+    lab.write(tmp_path / "single.stream.bin", no2b=no2b)
+    lab.write(path, no2b=no2b, half=True)
+    single = file_values(tmp_path / "single.stream.bin")
+    assert np.array_equal(np.fromfile(path, "<f2"), single.astype("f2"))
+    plan = lab.plan(path, no2b=no2b, half=True)
+    assert plan.file_bytes == path.stat().st_size == 2 * plan.values
+    assert plan.reader_options.endswith("no2b_precision=half") == no2b
+
+
+def test_what_half_precision_cannot_hold_is_refused(tmp_path):
+    lab = (1e6 * th.Force.named("3NF500", 20, 1)).to_lab(1, 1)
+    with pytest.raises(ValueError, match="overflow half precision"):
+        lab.write(tmp_path / "v.stream.bin", no2b=True, half=True)
+    assert not (tmp_path / "v.stream.bin").exists()
+
+
+def test_the_least_memory_gives_the_same_file(tmp_path, monkeypatch):
+    lab, path = th.Force.named("3NF500", 20, 6).to_lab(6, 6), tmp_path / "small.stream.bin"
+    lab.write(tmp_path / "v.stream.bin", no2b=True)
+    with pytest.raises(MemoryError, match="memory = 1 MB is too little"):
+        lab.write(path, no2b=True, memory=1e6)
+    usual = least = lab.plan(path, no2b=True)
+    with contextlib.suppress(MemoryError):
+        while True:
+            least = lab.plan(path, no2b=True, memory=(memory := least.memory_bytes - 20_000))
+            assert least.memory_bytes <= memory
+    assert least.work_bytes > usual.work_bytes  # the multipoles have gone to disk
+    seen, chunks = [], trace.Trace.chunks
+    monkeypatch.setattr(trace.Trace, "chunks", lambda *a: seen.append(a[1]) or chunks(*a))
+    lab.write(path, no2b=True, memory=least.memory_bytes + 1)
+    assert any(block.kets.start > 0 for block in seen)
+    assert_close(file_values(path), file_values(tmp_path / "v.stream.bin"), 1e-6)
+
+
+def test_production_sizes_are_planned_within_their_limits(tmp_path):
+    lab = th.Force.named("EM1.8/2.0", 16, 24).to_lab(12, 24)
+    plan = lab.plan(tmp_path / "v.stream.bin", no2b=True, memory=16e9)
+    assert plan.memory_bytes <= 16e9 and plan.work_bytes < plan.file_bytes
+    division = blocks.Division(TripleSpace(12, 24, 24))
+    efforts = list(map(division.flop, division.tasks))
+    assert max(efforts) < sum(efforts) / 20
+
+
+def test_a_long_title_and_a_long_name(tmp_path):
+    force = sum(th.Force.chiral(20, 0, cE=1 / k, local_cutoff=500) for k in (3, 7, 9))
+    force.to_lab(0, 0).write(path := tmp_path / f"{'x' * 245}.me3j")
+    assert 240 < len(path.read_bytes().partition(b"\n")[0]) < 250
 
 
 def test_the_triton_from_a_file(tmp_path):
@@ -176,14 +253,14 @@ def test_the_triton_from_a_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "no2b", "message"),
+    ("name", "half", "message"),
     [
         ("v.bin", False, "^path must end in"),
         ("v.me2j", False, "^path must end in"),
-        ("v.me3j.gz", True, "^no2b needs"),
+        ("v.me3j.gz", True, "^half needs"),
     ],
 )
-def test_bad_endings(tmp_path, name, no2b, message):
+def test_bad_endings(tmp_path, name, half, message):
     with pytest.raises(ValueError, match=message):
-        lab_of(1, 1, None, None).write(tmp_path / name, no2b=no2b)
+        lab_of(1, 1, None, None).write(tmp_path / name, half=half)
     assert not list(tmp_path.iterdir())

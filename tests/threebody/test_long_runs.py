@@ -1,21 +1,23 @@
 """Stored forces and long writes: executors, interruptions, other writers and full disks."""
 
 import errno
+import itertools
 import json
 import multiprocessing
 import os
 import pickle
 import shutil
 import sys
+import textwrap
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 from moshbrac import threebody as th
 from moshbrac._text import pieces
-from moshbrac.threebody._files import assembly, write
+from moshbrac.threebody._files import assembly, full_order, no2b_order, no2b_rows, writer
 from moshbrac.threebody._force import storage
 
 from helpers import (
@@ -172,11 +174,26 @@ def test_processes_and_a_function_that_does_not_pickle(tmp_path):
     assert_serial_files(tmp_path, user_force())
 
 
-def test_threads_share_one_transformation(tmp_path):
-    with ThreadPoolExecutor(4) as pool:
+def test_threads_share_one_transformation(tmp_path, monkeypatch):
+    def slow(*arguments, make=full_order.Transformation):
+        made.append(arguments)
+        all_started.wait(60)  # so that every thread asks before this one is done
+        return make(*arguments)
+
+    def counted(*arguments, compute=full_order._compute):
+        if next(started) == 4:
+            all_started.set()
+        return compute(*arguments)
+
+    made, started, all_started = [], itertools.count(1), threading.Event()
+    with ThreadPoolExecutor(4) as pool, monkeypatch.context() as patch:
+        patch.setattr(full_order, "Transformation", slow)
+        patch.setattr(full_order, "_compute", counted)
+        traces = calls_of(patch, no2b_order, "Trace")
         FORCE.store(tmp_path / "force", executor=pool)
         FORCE.to_lab(4, 4).write(tmp_path / "v.me3j.gz", executor=pool)
         FORCE.to_lab(4, 4).write(tmp_path / "v.stream.bin", no2b=True, executor=pool)
+    assert len(made) == len(traces) == 1
     assert_serial_files(tmp_path, FORCE)
 
 
@@ -186,13 +203,14 @@ def blas_threads(monkeypatch):
     blas = optional("threadpoolctl").ThreadpoolController().select(user_api="blas")
     if not blas.info():
         pytest.skip("threadpoolctl does not know this BLAS")
-    monkeypatch.setattr(write, "_SHORT", 0)
+    monkeypatch.setattr(full_order, "_SHORT", 0)
+    monkeypatch.setattr(no2b_order, "_SHORT", 0)
     with blas.limit(limits=2):
         yield lambda: max(library["num_threads"] for library in blas.info())
 
 
 def test_streams_side_by_side(tmp_path, monkeypatch, blas_threads):
-    before, seen, values = blas_threads(), set(), write.stream_values
+    before, seen, values = blas_threads(), set(), full_order.stream_values
 
     def watched(*arguments):
         seen.add((threading.current_thread() is threading.main_thread(), blas_threads()))
@@ -200,7 +218,7 @@ def test_streams_side_by_side(tmp_path, monkeypatch, blas_threads):
 
     FORCE.store(tmp_path / "force")
     with monkeypatch.context() as patch:
-        patch.setattr(write, "stream_values", watched)
+        patch.setattr(full_order, "stream_values", watched)
         FORCE.to_lab(4, 4, threads=3).write(tmp_path / "v.me3j.gz")
         FORCE.to_lab(4, 4, threads=3).write(tmp_path / "v.stream.bin", no2b=True)
     assert seen == {(False, 1)} and blas_threads() == before
@@ -209,7 +227,7 @@ def test_streams_side_by_side(tmp_path, monkeypatch, blas_threads):
 
 
 def test_a_failure_ends_the_other_streams(tmp_path, monkeypatch, blas_threads):
-    before, values = (blas_threads(), threading.active_count()), write.stream_values
+    before, values = (blas_threads(), threading.active_count()), full_order.stream_values
     both, endings = threading.Barrier(2), []
 
     def endless_or_failing(*arguments):
@@ -221,17 +239,18 @@ def test_a_failure_ends_the_other_streams(tmp_path, monkeypatch, blas_threads):
         endings.append("ran on")
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(write, "stream_values", endless_or_failing)
+        patch.setattr(full_order, "stream_values", endless_or_failing)
         FORCE.to_lab(4, 4, threads=2).write(tmp_path / "v.me3j.gz")
     assert endings == ["failed"] and (blas_threads(), threading.active_count()) == before
 
 
-def test_streams_at_once_fit_the_memory(tmp_path, monkeypatch, blas_threads):
-    plan = write.Plan(FORCE._definition, write.TripleSpace(4, 8, 4), tmp_path / "v.me3j", False)
-    assert [plan.streams_at_once(threads) for threads in (1, 3, 32)] == [1, 3, 8]
-    room = 2 * plan._memory_by_threads[2]
-    monkeypatch.setattr(write, "fits", lambda size: size <= room)
-    assert [plan.streams_at_once(threads) for threads in (3, 32)] == [3, 1]
+def test_streams_at_once_fit_the_memory(tmp_path, blas_threads):
+    def plan(threads, memory=None):
+        return FORCE.to_lab(4, 4, threads=threads).plan(tmp_path / "v.me3j", memory=memory)
+
+    assert [plan(threads).threads for threads in (1, 3, 32)] == [1, 3, 8]
+    room = plan(3).memory_bytes + 1
+    assert [plan(threads, room).threads for threads in (3, 32)] == [3, 1]
 
 
 @pytest.mark.parametrize("engine", ["mpi", "dask"])
@@ -251,7 +270,7 @@ def expected(tmp_path_factory):
 
 @posix_only
 @pytest.mark.parametrize(
-    ("stage", "call"), [("write.stream_values", 7), ("assembly.me3j_text", 14)]
+    ("stage", "call"), [("full_order.stream_values", 7), ("assembly.lines_of_values", 14)]
 )
 def test_a_killed_write_resumes(tmp_path, monkeypatch, expected, stage, call):
     path = tmp_path / "v.me3j.gz"
@@ -260,7 +279,7 @@ def test_a_killed_write_resumes(tmp_path, monkeypatch, expected, stage, call):
         import itertools, os, signal
         from moshbrac import threebody as th
         from moshbrac._text import pieces
-        from moshbrac.threebody._files import assembly, write
+        from moshbrac.threebody._files import assembly, full_order
         pieces._PIECE_BYTES, assembly._PIECES_PER_CHECKPOINT = 3000, 4
         function, calls = {stage}, itertools.count(1)
         def dying(*arguments):
@@ -276,8 +295,8 @@ def test_a_killed_write_resumes(tmp_path, monkeypatch, expected, stage, call):
     assert path.read_text() == "old"
     monkeypatch.setattr(pieces, "_PIECE_BYTES", 3000)
     streams, texts = (
-        calls_of(monkeypatch, write, "stream_values"),
-        calls_of(monkeypatch, assembly, "me3j_text"),
+        calls_of(monkeypatch, full_order, "stream_values"),
+        calls_of(monkeypatch, assembly, "lines_of_values"),
     )
     FORCE.to_lab(4, 4).write(path, overwrite=True)
     assert (len(streams), min(before for _, before in texts) > 0) == (
@@ -296,13 +315,87 @@ def test_only_the_same_intact_work_is_resumed(tmp_path, monkeypatch, expected, f
     monkeypatch.setattr(pieces, "_PIECE_BYTES", 3000)
     monkeypatch.setattr(assembly, "_PIECES_PER_CHECKPOINT", 1)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        calls_of(patch, assembly, "me3j_text", 12)
+        calls_of(patch, assembly, "lines_of_values", 12)
         first.write(tmp_path / "v.me3j.gz")
     if repr(first) == repr(FORCE.to_lab(4, 4)):
-        for path in [*tmp_path.glob(".*/.file*"), *tmp_path.glob(".*/streams/002*")]:
+        for path in [*tmp_path.glob(".*/.mb-*"), *tmp_path.glob(".*/streams/002*")]:
             path.write_bytes(path.read_bytes()[:200] + bytes(8) + path.read_bytes()[208:])
     FORCE.to_lab(4, 4).write(tmp_path / "v.me3j.gz")
     assert_close(file_values(tmp_path / "v.me3j.gz"), expected, 1.1e-8)
+
+
+@pytest.fixture
+def expected_no2b(tmp_path_factory):
+    FORCE.to_lab(4, 4).write(path := tmp_path_factory.mktemp("no2b") / "v.stream.bin", no2b=True)
+    return file_values(path)
+
+
+@posix_only
+@pytest.mark.parametrize("is_damaged", [False, True])
+def test_a_killed_no2b_write_keeps_its_classes(tmp_path, monkeypatch, expected_no2b, is_damaged):
+    path = tmp_path / "v.stream.bin"
+    code = f"""
+        import os, signal
+        from moshbrac import threebody as th
+        from moshbrac.threebody._files.no2b_order import Trace
+        chunks = Trace.chunks
+        def dying(self, block, dtype):
+            if (block.l, block.n) == (2, 1):
+                os.kill(os.getpid(), signal.SIGKILL)
+            return chunks(self, block, dtype)
+        Trace.chunks = dying
+        th.Force.named("EM1.8/2.0", 16, 4).to_lab(4, 4).write({str(path)!r}, no2b=True)
+    """
+    assert run(sys.executable, "-c", textwrap.dedent(code), check=False).returncode == -9
+    assert not path.exists()
+    assert [file.name[:5] for file in tmp_path.glob(".*/chunks/*.npy")] == ["n0_l2"]
+    if is_damaged:
+        (draft,) = tmp_path.glob(".*/.mb-*")
+        draft.write_bytes(b"\x01" * 8 + draft.read_bytes()[8:])  # a row of l = 0
+    calls = calls_of(monkeypatch, no2b_order.Trace, "chunks")
+    FORCE.to_lab(4, 4).write(path, no2b=True)
+    computed = {(block.l, block.n) for _, block, _ in calls}
+    again = {(0, 0), (0, 1), (0, 2)} if is_damaged else set()
+    assert computed == {(2, 1), (3, 0), (4, 0)} | again
+    assert_close(file_values(path), expected_no2b, 1e-6)
+    assert os.listdir(tmp_path) == [path.name]
+
+
+@pytest.mark.parametrize("call", [2, 5])
+def test_no2b_resumes_from_an_interrupted_merging(tmp_path, monkeypatch, expected_no2b, call):
+    path = tmp_path / "v.stream.bin"
+    for force in (2 * FORCE, FORCE):  # another force's work must not be taken
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            calls_of(patch, no2b_rows.BinaryRows, "write", call)
+            force.to_lab(4, 4).write(path, no2b=True)
+    FORCE.to_lab(4, 4).write(path, no2b=True)
+    assert_close(file_values(path), expected_no2b, 1e-6)
+
+
+def test_many_workers_keep_the_work_files_small(tmp_path, monkeypatch):
+    class Immediate(Executor):
+        def submit(self, task):
+            future = Future()
+            future.set_result(task())
+            files = (file for file in tmp_path.glob(".*/chunks/**/*") if file.is_file())
+            peaks.append(sum(file.stat().st_size for file in files))
+            return future
+
+    peaks, path = [], tmp_path / "v.stream.bin"
+    lab = th.Force.named("3NF500", 16, 8).to_lab(8, 8)
+    lab.write(path, no2b=True, executor=Immediate())
+    assert 0 < max(peaks) < path.stat().st_size
+
+
+def test_a_function_that_has_changed_is_stored_anew(tmp_path):
+    factor = 1
+    force = th.Force.from_matrices(lambda *c: factor * FORCE.matrix(*c), 16, 4)
+    force.store(tmp_path)
+    factor = 3
+    with pytest.raises(FileExistsError, match="different force"):
+        force.store(tmp_path)
+    force.store(tmp_path, overwrite=True)
+    assert_close(th.Force.load(tmp_path).matrix(3, 1, 1), 3 * FORCE.matrix(3, 1, 1))
 
 
 def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch, capsys):
@@ -324,7 +417,7 @@ def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch, capsys):
 
 
 def test_too_little_memory_is_reported_first(tmp_path, monkeypatch):
-    monkeypatch.setattr(write, "require_space", lambda *_: None)
+    monkeypatch.setattr(writer, "require_space", lambda *_: None)
     with pytest.raises(MemoryError, match="lower e3max"):
         th.Force.from_matrices(lambda *c: 1 / 0, 20, 34).to_lab(20, 34).write(tmp_path / "v.me3j")
     assert not list(tmp_path.iterdir())

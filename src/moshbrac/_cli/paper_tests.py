@@ -58,7 +58,7 @@ def explicit_bracket(n1: int, l1: int, n2: int, l2: int, L: int, transform: Tran
     return (-1.0) ** (L + half + n1 + n2 + n1p) * math.sqrt(square) * powers
 
 
-class Outcome(NamedTuple):
+class Result(NamedTuple):
     """A quantity that should vanish, and the most that brackets right to 1e-12 may leave of it."""
 
     name: str
@@ -68,7 +68,7 @@ class Outcome(NamedTuple):
 
 def paper_tests(
     nqmax: int, transform: Transform, method: str, progress: bool = False
-) -> list[Outcome]:
+) -> list[Result]:
     """Run the four tests on all brackets with at most nqmax quanta."""
     explicit, asymmetry, delta, total, nu, terms = [0.0], [0.0], 0.0, 0.0, 0, 0
     for nq, L, matrix in counted(
@@ -86,8 +86,8 @@ def paper_tests(
             overlaps[:, rows][np.diag_indices(len(overlaps))] -= 1
             delta, terms = delta + np.abs(overlaps).sum(), terms + overlaps.size
     return [
-        Outcome("explicit brackets, Eq. (29), largest error", float(np.max(explicit)), 1e-12),
-        Outcome("symmetry, Eq. (17), largest difference", float(np.max(asymmetry)), 2e-12),
-        Outcome(f"sum rule, Eq. (30), distance from {nu}", abs(total - nu), 1e-12 * nu),
-        Outcome("orthogonality, Eq. (31), delta", delta, 1e-14 * terms),
+        Result("explicit brackets, Eq. (29), largest error", float(np.max(explicit)), 1e-12),
+        Result("symmetry, Eq. (17), largest difference", float(np.max(asymmetry)), 2e-12),
+        Result(f"sum rule, Eq. (30), distance from {nu}", abs(total - nu), 1e-12 * nu),
+        Result("orthogonality, Eq. (31), delta", delta, 1e-14 * terms),
     ]

@@ -20,7 +20,7 @@ from moshbrac.threebody._files.assembly import assemble
 from moshbrac.threebody._files.draft import resumed_draft
 from moshbrac.threebody._files.formats import Format
 from moshbrac.threebody._files.no2b_budget import MemoryModel
-from moshbrac.threebody._files.no2b_rows import BinaryRows, Class, Rows
+from moshbrac.threebody._files.no2b_rows import BinaryRows, Rows
 from moshbrac.threebody._files.work import Needs, Run, Shared, WorkManifest, digest, fill_stage
 from moshbrac.threebody._force.storage import channel_reader
 from moshbrac.threebody._force.tree import Node
@@ -31,7 +31,8 @@ from moshbrac.threebody._lab.task_threads import MOST_THREADS, can_limit_blas, t
 from moshbrac.threebody._lab.triples import Triples, TripleSpace
 
 _MEMORY_SHARE = 0.65  # of what is available; the rest serves the system as a cache of our files
-_WORK_SHARE = 0.4  # of a binary file, that may lie in work files at once
+_WORK_SHARE = 0.45  # of a binary file, that may lie in work files at once
+_MOST_MAPPED_BYTES = 1e9  # that count as memory; the system can drop the pages of a larger class
 _SHORT = 1e11  # flop, below which Python's share, which threads cannot speed up, is too large
 # In the units of `Needs.flop`, and fitted likewise.
 _PER_MULTIPOLE_VALUE = 2500
@@ -74,7 +75,7 @@ def _store_chunks(
 
 
 def _name(task: Block) -> str:
-    return f"n{task.n}_l{task.l}_j{task.two_j}_{task.shells[0]}-{task.shells[-1]}.npy"
+    return f"n{task.n}_l{task.l}_{task.shells[0]}-{task.shells[-1]}.npy"
 
 
 class _Chunks(WorkManifest):
@@ -83,23 +84,23 @@ class _Chunks(WorkManifest):
     def __init__(
         self,
         identity: dict[str, Any],
-        classes: dict[Class, dict[str, File]],
+        classes: dict[int, dict[str, File]],
         most_bytes: int,
-        use: Callable[[Class], None],
+        use: Callable[[int], None],
     ) -> None:
         files: dict[str, File] = {}
         sizes: list[int] = []
-        for own in classes.values():
-            # A class waits until enough of the earlier ones have left the disk.
-            room = most_bytes - sum(file.nbytes() for file in own.values())
-            after = 0
-            for earlier in classes.values():
-                if sum(sizes[after:]) > max(room, 0):
-                    after += len(earlier)
-            files |= {name: file._replace(after=after) for name, file in own.items()}
-            sizes += [file.nbytes() for file in own.values()]
+        ends = list(itertools.accumulate(map(len, classes.values()), initial=0))
+        freed = 0  # classes
+        for index, own in enumerate(classes.values()):
+            for name, file in own.items():
+                # A file waits until enough of the earlier classes have left the disk.
+                sizes.append(file.nbytes())
+                while freed < index and sum(sizes[ends[freed] :]) > most_bytes:
+                    freed += 1
+                files[name] = file._replace(after=ends[freed])
         super().__init__(identity, files)
-        self.awaited = {kind: set(own) for kind, own in classes.items()}
+        self.awaited = {l: set(own) for l, own in classes.items()}
         self._most_bytes = most_bytes
         self._use = use
 
@@ -111,10 +112,10 @@ class _Chunks(WorkManifest):
 
     def on_finished(self, path: Path) -> None:
         task = self.files()[path.name].part
-        self.awaited[task.l, task.two_j].remove(path.name)
-        if not self.awaited[task.l, task.two_j]:
-            del self.awaited[task.l, task.two_j]
-            self._use((task.l, task.two_j))
+        self.awaited[task.l].remove(path.name)
+        if not self.awaited[task.l]:
+            del self.awaited[task.l]
+            self._use(task.l)
 
 
 class No2bOrder:
@@ -137,13 +138,13 @@ class No2bOrder:
             file = File(e_alpha, (size,), _PER_MULTIPOLE_VALUE * size)
             self._multipole_files[f"{e_alpha:03d}.npy"] = file
 
-        efforts = {task: division.effort(task) for task in division.tasks}
-        self._classes: dict[Class, dict[str, File]] = {}
-        # The classes go by l, which puts the largest first.
-        for task in sorted(efforts, key=lambda task: (task.l, task.two_j, -efforts[task].flop)):
+        efforts = {task: division.flop(task) for task in division.tasks}
+        self._classes: dict[int, dict[str, File]] = {}
+        # The classes go by l, which puts the small ones last.
+        for task in sorted(efforts, key=lambda task: (task.l, -efforts[task])):
             size = sum(division.chunk_sizes(task).values())
-            file = File(task, (size,), round(efforts[task].flop), format.dtype.str)
-            self._classes.setdefault((task.l, task.two_j), {})[_name(task)] = file
+            file = File(task, (size,), round(efforts[task]), format.dtype.str)
+            self._classes.setdefault(task.l, {})[_name(task)] = file
         class_bytes = [sum(map(File.nbytes, own.values())) for own in self._classes.values()]
         self._chunk_bytes = sum(class_bytes)
         if not format.is_text:
@@ -151,11 +152,11 @@ class No2bOrder:
             self._chunk_bytes = max(round(_WORK_SHARE * file_bytes), *class_bytes)
 
         flop: float = sum(file.work for file in self._multipole_files.values())
-        flop += sum(effort.flop for effort in efforts.values())
+        flop += sum(efforts.values())
         if has_executor or flop < _SHORT or not can_limit_blas():
             threads = 1
-        scratch = max(effort.scratch_bytes for effort in efforts.values())
-        merging = self.triples.nbytes() + max(class_bytes)
+        scratch = max(division.steps(task)[1] for task in efforts)
+        merging = self.triples.nbytes() + min(max(class_bytes), _MOST_MAPPED_BYTES)
         self._budget = MemoryModel(division, two_J_max, scratch, merging).spend(
             _MEMORY_SHARE * available() if budget is None else budget,
             min(threads, MOST_THREADS),
@@ -165,7 +166,7 @@ class No2bOrder:
         for task in division.tasks:
             if division.operator_bytes(task) > self._budget.block_bytes:
                 blocks = division.within(task, self._budget.block_bytes)
-                flop += sum(division.effort(block).flop for block in blocks) - efforts[task].flop
+                flop += sum(map(division.flop, blocks)) - efforts[task]
         flop += self._budget.threads * _PER_SET_UP * (space.quanta() + 2) ** 6
         work_bytes = self._chunk_bytes
         if not self._budget.multipoles_in_memory:
@@ -188,18 +189,18 @@ class No2bOrder:
         with resumed_draft(run.path, run.folder, digest(run.identity), run.overwrite) as draft:
             written = BinaryRows(draft, self.triples, run.format.dtype.itemsize)
 
-            def use(kind: Class) -> None:
-                written.write(kind, self._rows(run, self._classes[kind]))
-                for name in self._classes[kind]:
+            def use(l: int) -> None:
+                written.write(l, self._rows(run, self._classes[l]))
+                for name in self._classes[l]:
                     with suppress(OSError):  # they go with the folder at the latest
                         (run.folder / "chunks" / name).unlink()
 
-            lacking = {kind: own for kind, own in self._classes.items() if kind not in written.done}
+            lacking = {l: own for l, own in self._classes.items() if l not in written.done}
             wanted = _Chunks(run.identity, lacking, self._chunk_bytes, use)
             if lacking:
                 self._trace(run, wanted)
-            for kind in wanted.awaited:  # whose files were all there, and have only been checked
-                use(kind)
+            for l in wanted.awaited:  # whose files were all there, and have only been checked
+                use(l)
 
     def _rows(self, run: Run, files: dict[str, File]) -> Rows:
         folder = run.folder / "chunks"

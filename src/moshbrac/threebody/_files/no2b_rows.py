@@ -1,9 +1,10 @@
 """From the tasks' chunks to the rows of a NO2B file.
 
-A row's kets share the l and j of its third orbit, so the tasks of one such *class* give whole rows.
-A binary file gets them as soon as a class is finished, and then its work files go.
+A row's kets share the l and j of its third orbit, so the tasks of one l, a *class*, give whole
+rows. A binary file gets them as soon as a class is finished, and then its work files go.
 """
 
+import os
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -19,8 +20,6 @@ from moshbrac.threebody._lab.no2b.blocks import Division
 from moshbrac.threebody._lab.no2b.chunk_loops import gather_rows
 from moshbrac.threebody._lab.no2b.trace import Block
 from moshbrac.threebody._lab.triples import Triples
-
-Class = tuple[int, int]  # l and 2j of the third orbit
 
 
 class Rows:
@@ -41,9 +40,9 @@ class Rows:
         shape = len(triples.levels), division.states.quanta + 1, triples.levels[:, 0].max() + 1
         self._chunks = np.zeros((*shape, 3), np.intp)
         for source, task in enumerate(tasks):
-            level = level_index(task.n, task.l, task.two_j)
             start = 0
-            for (shell, n_f), size in division.chunk_sizes(task).items():
+            for (shell, n_f, two_j), size in division.chunk_sizes(task).items():
+                level = level_index(task.n, task.l, two_j)
                 last_kets = pairs.last_kets(task.room(shell, n_f))
                 self._chunks[level, shell + 2 * task.n + task.l, n_f] = source, start, last_kets
                 start += size
@@ -72,40 +71,42 @@ class BinaryRows:
         self._triples = triples
         self._itemsize = itemsize
         self._edges = itemsize * np.r_[0, triples.row_counts.cumsum()]
-        claimed = {(l, two_j): checksum for l, two_j, checksum in draft.state or []}
-        self.done: dict[Class, int] = {
-            kind: checksum for kind, checksum in claimed.items() if self._read(kind) == checksum
+        claimed = dict(draft.state or [])
+        self.done: dict[int, int] = {
+            l: checksum for l, checksum in claimed.items() if self._read(l) == checksum
         }
 
-    def _batches(self, kind: Class) -> Iterator[Indices]:
+    def _batches(self, l: int) -> Iterator[Indices]:
         """Yield the bras of one class."""
-        thirds = self._triples.levels[self._triples.orbits[:, 2], 1:]
-        bras = np.flatnonzero((thirds == kind).all(axis=1))
+        thirds = self._triples.levels[self._triples.orbits[:, 2], 1]
+        bras = np.flatnonzero(thirds == l)
         for first, end in row_ranges(self._triples.row_counts[bras], self._itemsize):
             yield bras[first:end]
 
     def _spans(self, bras: Indices) -> Iterator[tuple[int, int]]:
         return zip(self._edges[bras].tolist(), self._edges[bras + 1].tolist(), strict=True)
 
-    def _read(self, kind: Class) -> int:
+    def _read(self, l: int) -> int:
         file = self._draft.file
         checksum = 0
-        for bras in self._batches(kind):
+        for bras in self._batches(l):
             for start, end in self._spans(bras):
                 file.seek(start)
                 checksum = zlib.crc32(file.read(end - start), checksum)
         return checksum
 
-    def write(self, kind: Class, rows: Rows) -> None:
+    def write(self, l: int, rows: Rows) -> None:
         """Write one class, and a checkpoint."""
         file = self._draft.file
         checksum = 0
-        for bras in self._batches(kind):
+        for bras in self._batches(l):
             data = rows.values(bras).view(np.uint8).data
             checksum = zlib.crc32(data, checksum)
             for start, end in self._spans(bras):
                 file.seek(start)
                 file.write(data[: end - start])
                 data = data[end - start :]
-        self.done[kind] = checksum
-        self._draft.record([[*key, value] for key, value in self.done.items()])
+        file.flush()
+        os.fsync(file.fileno())  # while the tasks go on, and not all at the end
+        self.done[l] = checksum
+        self._draft.record(list(self.done.items()))

@@ -53,7 +53,7 @@ def _lowest_elements(v: Relative, end: float) -> Array:
             kinetic = kinetic_eigenstates(v.hw, v.nmax, momenta)
             matrix = flow.evolved(*kinetic, matrix, end, _ESTIMATE_STEP_ERROR * v.hw)
         elements.append(matrix[0, 0])
-    return np.array(elements, float) * _PAIRS_PER_S_WAVE
+    return np.asarray(_PAIRS_PER_S_WAVE * np.array(elements))
 
 
 def _flow_errors(bare: Relative, soft: Relative, end: float) -> dict[str, Any]:

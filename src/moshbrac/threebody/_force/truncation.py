@@ -140,5 +140,6 @@ def warn_of_conversions(force: Node, quanta: int) -> None:
             warn(
                 f"nmax = {whole} is too small for the conversion from hw = {old_hw:g} to "
                 f"{recipe['hw']:g}: the elements up to {min(quanta, whole)} quanta are off by "
-                f"about {float(f'{100 * error:.1g}'):g}% of the largest; convert a force of more quanta"
+                f"about {float(f'{100 * error:.1g}'):g}% of the largest; convert a force "
+                "of more quanta"
             )

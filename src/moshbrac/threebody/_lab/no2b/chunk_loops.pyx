@@ -23,7 +23,7 @@ cdef struct Triple:
 
 
 # Which of the files holds a chunk, from where, and its last shell of kets.
-cdef struct Chunk:
+cdef struct ChunkPlace:
     Py_ssize_t source, start, last_kets
 
 
@@ -59,7 +59,7 @@ def gather_rows(Bits[::1] out, sources, const Py_ssize_t[:, :, :, ::1] chunks,
     cdef const Triple* ket
     cdef const Triple* higher
     cdef const Triple* lower
-    cdef const Chunk* chunk
+    cdef const ChunkPlace* chunk
     cdef Py_ssize_t at = 0, row, k, count, start, i
     for k in range(len(sources)):
         view = sources[k]
@@ -75,7 +75,7 @@ def gather_rows(Bits[::1] out, sources, const Py_ssize_t[:, :, :, ::1] chunks,
                     continue
                 higher = bra if bra.quanta >= ket.quanta else ket
                 lower = ket if higher == bra else bra
-                chunk = <const Chunk*>&chunks[higher.c, higher.quanta, lower.n, 0]
+                chunk = <const ChunkPlace*>&chunks[higher.c, higher.quanta, lower.n, 0]
                 start = chunk.start + ISOSPINS * (bra_starts[higher.pair, chunk.last_kets]
                                                   + ket_starts[higher.kind, lower.pair])
                 if start + ISOSPINS * count > lengths[chunk.source]:

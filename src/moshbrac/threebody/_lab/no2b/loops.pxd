@@ -22,8 +22,18 @@ cdef inline Py_ssize_t padded(Py_ssize_t count) noexcept nogil:
     return (count + BLOCK - 1) // BLOCK * BLOCK
 
 
-cdef inline void small_product(const double* left, Py_ssize_t rows, Py_ssize_t inner,
-                               const double** right, Py_ssize_t columns,
+cdef inline int least_coupled(int whole, int half) noexcept nogil:
+    # The least half-integer that a whole number and a half-integer couple to; both less 1/2.
+    return max(half - whole, whole - half - 1)
+
+
+cdef inline Py_ssize_t cross_place(int L, int j3, int jc, int shells, int Q) noexcept nogil:
+    # In `CrossCoupled`, from the start of one (L, j3) to its Q.
+    return (Q - least_coupled(L, j3)) * (jc + 1) * padded(shells)
+
+
+cdef inline void small_product(const double* left, Py_ssize_t left_pitch, Py_ssize_t rows,
+                               Py_ssize_t inner, const double** right, Py_ssize_t columns,
                                double* out) noexcept nogil:
     # out[i, k] = sum over x of left[i, x] right[x][k], where a row of `out` is padded(columns)
     # long. Each row of `right` is read that far. Two rows at a time share their loads.
@@ -41,8 +51,8 @@ cdef inline void small_product(const double* left, Py_ssize_t rows, Py_ssize_t i
             for x in range(inner):
                 source = right[x] + block * BLOCK
                 for k in range(BLOCK):
-                    upper[k] += left[first * inner + x] * source[k]
-                    lower[k] += left[second * inner + x] * source[k]
+                    upper[k] += left[first * left_pitch + x] * source[k]
+                    lower[k] += left[second * left_pitch + x] * source[k]
             for k in range(BLOCK):
                 out[first * pitch + block * BLOCK + k] = upper[k]
             for k in range(BLOCK):

@@ -12,6 +12,5 @@ def fill_cross_coupled(
     brackets: Array,
     bracket_starts: Indices,
     starts: Indices,
-    cm_starts: Indices,
     out: Array,
 ) -> None: ...

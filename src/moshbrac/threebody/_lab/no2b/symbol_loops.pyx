@@ -4,7 +4,9 @@ from libc.math cimport sqrt
 
 from moshbrac._base.states cimport State, couples, dimension, index_of, phase
 from moshbrac._nuclear.recoupling cimport wigner_6j
-from moshbrac.threebody._lab.no2b.loops cimport BLOCK, MOST_MOMENTA, Span
+from moshbrac.threebody._lab.no2b.loops cimport (
+    BLOCK, MOST_MOMENTA, Span, cross_place, least_coupled, padded,
+)
 
 import numpy as np
 
@@ -28,7 +30,7 @@ cdef void fill_matrix(const Span* span, int a, int ap, int b, int bp, int kind,
             if kind == FOR_MULTIPOLE:  # Eq. (23)
                 out[k * span.xs + i] = (2 * K + 1) * value
             elif kind == FOR_KERNEL:  # Eq. (25)
-                out[i * span.Ks + k] = phase(K) * value
+                out[k * span.xs + i] = phase(K) * value
             else:  # Eq. (27), with the factor 6 (2 Jab + 1) of Eq. (28)
                 out[i * span.Ks + k] = 6 * value
 
@@ -54,8 +56,7 @@ cdef inline double spin_recoupling(int first, int l, int two_j, int total,
 
 def fill_cross_coupled(int l, int two_j, const double[::1] brackets,
                        const Py_ssize_t[:, ::1] bracket_starts,
-                       const Py_ssize_t[:, :, :, ::1] starts, const Py_ssize_t[:, ::1] cm_starts,
-                       double[::1] out):
+                       const Py_ssize_t[:, :, :, ::1] starts, double[::1] out):
     """Add u^Q of Eq. (24) for all orbits of one l and j; `CrossCoupled` describes the layout."""
     cdef int quanta = bracket_starts.shape[0] - 1, pair_quanta = starts.shape[1] - 1
     cdef int jc = two_j // 2, L, j3, Lcm, Lambda, least_F, last_F, least_Q, last_Q, F, Q, total
@@ -70,9 +71,9 @@ def fill_cross_coupled(int l, int two_j, const double[::1] brackets,
             for j3 in range(quanta + 1):
                 for Lcm in range(quanta - j3 + 1):
                     Lambda = j3 + (j3 + Lcm + L + l) % 2
-                    least_F = max(abs(2 * L - two_j), abs(2 * (Lcm - j3) - 1)) // 2
+                    least_F = max(least_coupled(L, jc), least_coupled(Lcm, j3))
                     last_F = min(L + jc, Lcm + j3)
-                    least_Q = max(abs(2 * Lcm - two_j), abs(2 * (L - j3) - 1)) // 2
+                    least_Q = max(least_coupled(Lcm, jc), least_coupled(L, j3))
                     last_Q = min(Lcm + jc, L + j3)
                     for F in range(least_F, last_F + 1):
                         for up in range(2):
@@ -97,6 +98,8 @@ def fill_cross_coupled(int l, int two_j, const double[::1] brackets,
                                                   + index_of(&before, total) * dimension(nq, total)
                                                   + index_of(&after, total))
                                             overlap += spins[F][total - F] * brackets[at]
-                                    at = starts[n, e_lambda, L, j3] + cm_starts[e_cm, Lcm]
                                     for Q in range(least_Q, last_Q + 1):
-                                        out[at + Q] += symbols[F, Q] * overlap
+                                        at = (starts[n, e_lambda, L, j3] + e_cm
+                                              + cross_place(L, j3, jc, nq - j3 + 1, Q)
+                                              + (Lcm - abs(Q - jc)) // 2 * padded(nq - j3 + 1))
+                                        out[at] += symbols[F, Q] * overlap

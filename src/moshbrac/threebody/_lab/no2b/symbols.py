@@ -52,7 +52,7 @@ def multipole_symbols(states: States) -> Symbols:
 
 
 def kernel_symbols(states: States) -> Symbols:
-    """Return the factors of Eq. (25) as [Q, K], for (a, b) = (L, j3)."""
+    """Return the factors of Eq. (25) as [K, Q], for (a, b) = (L, j3)."""
     L, Lp, j3, j3p = _grid(states.pair_quanta + 1, states.quanta + 1)
     # K <= j + j', and j is at most 1 more than the quanta that lambda and kappa leave.
     last_j = states.quanta + 1 - np.maximum(L, j3)

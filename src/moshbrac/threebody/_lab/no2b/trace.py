@@ -1,7 +1,8 @@
 """From the multipoles W^K to the chunks of NO2B elements: Eqs. (24) to (28)."""
 
+import itertools
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,54 +22,60 @@ from moshbrac.threebody._lab.task_threads import raise_if_stopped
 # The bra's t and the ket's isospins, for the five values of an entry.
 ENTRY = [(0, SINGLET), (0, TRIPLET), (1, SINGLET), (1, TRIPLET), (1, QUARTET)]
 _KET_T = {SINGLET: 0, TRIPLET: 1, QUARTET: 1}
-_CLASSES_KEPT = 3  # neighbouring tasks share their l and j
+# The values of an entry that share the ket's t, and with it its amplitudes.
+_BY_KET_T = [[i for i, (_, ket) in enumerate(ENTRY) if _KET_T[ket] == t] for t in (0, 1)]
+_CLASSES_KEPT = 4  # values of l and j; neighbouring tasks share theirs
+_JOINED_STATES = 64  # up to which the lowest shells of kets share a product, zeros and all
+
+
+class Chunk(NamedTuple):
+    """Which chunk of a block: see pairs.py."""
+
+    shell: int  # the quanta of the bras' pairs
+    n_f: int
+    two_j: int
 
 
 class Block(NamedTuple):
-    """The chunks of one orbit c that are computed together, and share one kernel."""
+    """The chunks of one n and l of the orbit c that are computed together."""
 
     n: int
     l: int
-    two_j: int
-    shells: range  # the quanta of the bras' pairs
+    shells: range
     kets: range  # n of the orbits f
+    two_js: range
 
     def room(self, shell: int, n_f: int) -> int:
         """Return the quanta that an orbit f leaves to the ket's pair."""
         return shell + 2 * (self.n - n_f)
 
-    def chunks(self) -> list[tuple[int, int]]:
-        """List the shell and n of f of each chunk."""
-        return [
-            (shell, n_f) for shell in self.shells for n_f in self.kets if self.room(shell, n_f) >= 0
-        ]
+    def chunks(self) -> list[Chunk]:
+        """List the chunks that have kets."""
+        every = itertools.product(self.shells, self.kets, self.two_js)
+        return [Chunk(*chunk) for chunk in every if self.room(*chunk[:2]) >= 0]
 
 
 class CrossCoupled(NamedTuple):
     """u^Q of Eq. (24) for the orbits of one l and j."""
 
-    values: Array
+    values: Array  # from each start on: [Q, every second Lcm from |Q - jc| on, e_cm]
     starts: Indices  # [n, e_lambda, L, j3]
-    cm_starts: Indices  # [e_cm, Lcm]: from there to where Q = 1/2 would stand
 
 
 def _cross_coupled(states: States, brackets: Brackets, l: int, two_j: int) -> CrossCoupled:
     size = states.quanta + 1
-    e_cm, Lcm = np.ogrid[:size, :size]
-    least_Q = abs(2 * Lcm - two_j) // 2
-    Qs = (Lcm + two_j // 2 - least_Q + 1) * ((Lcm <= e_cm) & ((e_cm - Lcm) % 2 == 0))
-    cm_starts = exclusive_sum(Qs.ravel()).reshape(Qs.shape) - least_Q
-    lengths = Qs.sum(axis=1).cumsum()  # by the last e_cm
-
     shells = states.pair_quanta + 1
+    jc = two_j // 2
     n, e_lambda, L, j3 = np.ogrid[: (states.quanta - l) // 2 + 1, :shells, :shells, :size]
     nq = 2 * n + l + e_lambda
     exists = (nq < size) & (j3 <= nq) & (e_lambda >= L) & ((e_lambda - L) % 2 == 0)
-    sizes = lengths[(nq - j3).clip(0, size - 1)] * exists
+    Qs = np.minimum(L + j3, jc + nq - j3) - np.maximum(j3 - L, L - j3 - 1) + 1
+    padded_shells = (nq - j3 + OVERRUN) // OVERRUN * OVERRUN
+    sizes = Qs.clip(0) * (jc + 1) * padded_shells * exists
     starts = exclusive_sum(sizes.ravel()).reshape(sizes.shape)
-    values = np.zeros(sizes.sum())
-    fill_cross_coupled(l, two_j, *brackets, starts, cm_starts, values)
-    return CrossCoupled(values, starts, cm_starts)
+    values = np.zeros(sizes.sum() + 1)
+    fill_cross_coupled(l, two_j, *brackets, starts, values)
+    return CrossCoupled(values, starts)
 
 
 def operator_sizes(states: States, shell: int, last_kets: int) -> Indices:
@@ -82,31 +89,45 @@ class _Operators:
     """The matrices O^Jab of a block: for each chunk, Jab and isospins, [bra state, ket state]."""
 
     def __init__(self, states: States, pairs: Pairs, block: Block) -> None:
-        shape = len(block.shells), len(block.kets)
+        shape = len(block.two_js), len(block.shells), len(block.kets)
         # The origins are where the first bra of the lowest shell would stand.
         self.origins = np.zeros((*shape, 2, 3, states.pair_quanta + 2), np.intp)
         self.pitches = np.zeros((*shape, 2, states.pair_quanta + 2), np.intp)
-        self._starts: dict[tuple[int, int], list[list[int]]] = {}
+        self.starts: dict[Chunk, Indices] = {}  # [value of the entry, Jab]
+        bra_t, isospins = np.transpose(ENTRY)
+        ket_t = [_KET_T[isospin] for isospin in isospins]
         filled = 0
-        for shell, n_f in block.chunks():
-            place = shell - block.shells.start, n_f - block.kets.start
+        for chunk in block.chunks():
+            shell, n_f, two_j = chunk
+            place = block.two_js.index(two_j), block.shells.index(shell), block.kets.index(n_f)
             last_kets = pairs.last_kets(block.room(shell, n_f))
             sizes = operator_sizes(states, shell, last_kets)
-            starts = filled + exclusive_sum(sizes.ravel()).reshape(sizes.shape)
-            self._starts[shell, n_f] = np.asarray(starts).tolist()
-            self.pitches[place] = pitches = states.shell_ends[last_kets]
+            self.starts[chunk] = filled + exclusive_sum(sizes.ravel()).reshape(sizes.shape)
+            self.pitches[place] = states.shell_ends[last_kets]
             lower_bras = states.shell_ends[shell] - states.shell_sizes[shell]
-            for start, (t, isospin) in zip(starts, ENTRY, strict=True):
-                self.origins[place][t, isospin] = start - lower_bras[t] * pitches[_KET_T[isospin]]
+            skipped = lower_bras[bra_t] * self.pitches[place][ket_t]
+            self.origins[place][bra_t, isospins] = self.starts[chunk] - skipped
             filled += int(sizes.sum())
         self.values = np.empty(filled)
 
-    def matrix(
-        self, chunk: tuple[int, int], value: int, Jab: int, rows: int, columns: int
-    ) -> Array:
-        """View one matrix."""
-        start = self._starts[chunk][value][Jab]
-        return self.values[start : start + rows * columns].reshape(rows, columns)
+
+def _joined(matrices: list[Array]) -> Array:
+    """Return the matrix that has these along its diagonal."""
+    joined = np.zeros(np.sum([matrix.shape for matrix in matrices], axis=0))
+    corner = joined
+    for matrix in matrices:
+        corner[: len(matrix), : matrix.shape[1]] = matrix
+        corner = corner[len(matrix) :, matrix.shape[1] :]
+    return joined
+
+
+def _ket_amplitudes(
+    amplitudes: list[list[list[Array]]], last: int, Jab: int, t: int
+) -> list[Array]:
+    """Return P for the shells of one parity up to the last, of which the small ones are joined."""
+    shells = [amplitudes[nq][Jab][t] for nq in range(last % 2, last + 1, 2) if Jab <= nq + 1]
+    small = np.searchsorted(np.cumsum([len(matrix) for matrix in shells]), _JOINED_STATES)
+    return [_joined(shells[:small]), *shells[small:]] if small > 1 else shells
 
 
 class Trace:
@@ -131,12 +152,13 @@ class Trace:
             [[pairs.amplitudes(shell, t, Jab) for t in (0, 1)] for Jab in range(shell + 2)]
             for shell in range(states.pair_quanta + 1)
         ]
+        self._ket_amplitudes = cache(partial(_ket_amplitudes, self._amplitudes))
         brackets = brackets_to(states.quanta)
         self._cross_coupled = lru_cache(_CLASSES_KEPT)(
             lambda l, two_j: _cross_coupled(states, brackets, l, two_j)
         )
 
-    def chunks(self, block: Block, dtype: str) -> Iterator[tuple[tuple[int, int], NDArray[Any]]]:
+    def chunks(self, block: Block, dtype: str) -> Iterator[tuple[Chunk, NDArray[Any]]]:
         """Yield each chunk of a block, with its values in single or double precision."""
         operators = _Operators(self._states, self._pairs, block)
         for e_lambda in range(block.shells[-1] + 1):
@@ -158,37 +180,33 @@ class Trace:
         e_lambdap = ket_quanta[kets[0]]
         last_alpha = block.shells[-1] - e_lambda
         last_K = min(e_lambda + e_lambdap, 2 * last_alpha + delta + 2, states.multipoles - 1)
-        heights = states.lambda_counts[e_lambda, e_lambdap::-2, : last_K + 1][: len(kets)].sum(
-            axis=0
-        )
+        by_ket = states.lambda_counts[e_lambda, e_lambdap::-2, : last_K + 1]
+        heights = by_ket[: len(kets)].sum(axis=0)  # of one j; the rows of the other follow
         kernels = self._kernels(block, e_lambda, delta, kets, heights)
         own_kets = slice(kets[0] - block.kets.start, kets[-1] + 1 - block.kets.start)
 
         for e_alpha in range(max(block.shells[0] - e_lambda, -delta, 0), last_alpha + 1):
             raise_if_stopped()
             widths = states.column_counts[e_alpha, e_alpha + delta, : last_K + 1]
-            ends = (heights * widths).cumsum()
-            starts = ends - heights * widths
-            traced = np.empty(ends[-1] + OVERRUN)
+            starts, traced, results = _matrices(len(block.two_js), heights, widths)
             multipoles = self._multipoles[e_alpha][delta]
-            for G, W, start, end in zip(
-                kernels, multipoles, starts.tolist(), ends.tolist(), strict=False
-            ):
-                if end > start:  # Eq. (26)
-                    np.matmul(G, W[: G.shape[1]], out=traced[start:end].reshape(len(G), -1))
-            shell = e_lambda + e_alpha - block.shells.start
-            to_pair_states(
-                (e_lambda, e_lambdap, e_alpha),
-                traced,
-                starts,
-                widths,
-                *self._pair_symbols,
-                *self._columns[e_alpha][delta],
-                self._places,
-                operators.origins[shell, own_kets],
-                operators.pitches[shell, own_kets],
-                operators.values,
-            )
+            for G, W, X in zip(kernels, multipoles, results, strict=False):
+                if X.size:
+                    np.matmul(G, W[: G.shape[1]], out=X)  # Eq. (26)
+            shell = block.shells.index(e_lambda + e_alpha)
+            for i, own_starts in enumerate(starts):
+                to_pair_states(
+                    (e_lambda, e_lambdap, e_alpha),
+                    traced,
+                    own_starts,
+                    widths,
+                    *self._pair_symbols,
+                    *self._columns[e_alpha][delta],
+                    self._places,
+                    operators.origins[i, shell, own_kets],
+                    operators.pitches[i, shell, own_kets],
+                    operators.values,
+                )
 
     def _kernels(
         self, block: Block, e_lambda: int, delta: int, kets: list[int], heights: Indices
@@ -196,70 +214,72 @@ class Trace:
         """Return G^K of Eq. (25), by K."""
         nq = e_lambda + 2 * block.n + block.l
         widths = self._states.kappa_counts[delta + self._states.pair_quanta, nq, : len(heights)]
-        starts = exclusive_sum(heights * widths)
-        values = np.empty(heights @ widths)
-        fill_kernel(
-            (e_lambda, block.room(e_lambda, kets[0]) - delta, nq, delta),
-            block.two_j // 2,
-            block.n,
-            kets[0],
-            len(kets),
-            *self._cross_coupled(block.l, block.two_j),
-            *self._kernel_symbols,
-            self._kappa_starts[delta],
-            starts,
-            widths,
-            values,
-        )
-        shapes = zip(starts.tolist(), heights.tolist(), widths.tolist(), strict=True)
-        return [
-            values[start : start + height * width].reshape(height, width)
-            for start, height, width in shapes
-        ]
+        starts, values, kernels = _matrices(len(block.two_js), heights, widths)
+        for two_j, own_starts in zip(block.two_js, starts, strict=True):
+            fill_kernel(
+                (e_lambda, block.room(e_lambda, kets[0]) - delta, nq, delta),
+                two_j // 2,
+                block.n,
+                kets[0],
+                len(kets),
+                *self._cross_coupled(block.l, two_j),
+                *self._kernel_symbols,
+                self._kappa_starts[delta],
+                own_starts,
+                widths,
+                values,
+            )
+        return kernels
 
     def _between_orbits(
-        self, block: Block, chunk: tuple[int, int], operators: _Operators, dtype: str
+        self, block: Block, chunk: Chunk, operators: _Operators, dtype: str
     ) -> NDArray[Any]:
         """Eq. (28): return the values of one chunk."""
         pairs = self._pairs
-        shell = chunk[0]
-        last_kets = pairs.last_kets(block.room(*chunk))
-        momenta = min(shell, last_kets) + 2  # values of Jab
+        last_kets = pairs.last_kets(block.room(chunk.shell, chunk.n_f))
+        momenta = min(chunk.shell, last_kets) + 2  # values of Jab
         pitches = pairs.counts[last_kets::-2, :momenta].sum(axis=0)
-        sizes = pairs.counts[shell, :momenta] * pitches
+        sizes = pairs.counts[chunk.shell, :momenta] * pitches
         values = np.empty(len(ENTRY) * sizes.sum())
         origins = np.empty((momenta, len(ENTRY)), np.intp)
+        starts = operators.starts[chunk].T.tolist()
+        ket_states = self._states.shell_ends[last_kets].tolist()
         filled = 0
         for Jab, size in enumerate(sizes.tolist()):
-            bras = self._amplitudes[shell][Jab]
-            shells = [nq for nq in range(last_kets % 2, last_kets + 1, 2) if Jab <= nq + 1]
-            for ket_t in (0, 1):
-                kets = [self._amplitudes[nq][Jab][ket_t] for nq in shells]
-                states = sum(map(len, kets))
-                # The values of an entry that share the ket's t also share its amplitudes.
-                shared = [i for i, (_, isospin) in enumerate(ENTRY) if _KET_T[isospin] == ket_t]
+            bras = self._amplitudes[chunk.shell][Jab]
+            for ket_t, shared in enumerate(_BY_KET_T):
+                states = ket_states[ket_t][Jab]
                 half: Array = np.empty((len(shared), bras[0].shape[1], states))
                 for i, out in zip(shared, half, strict=True):
-                    bra = bras[ENTRY[i][0]]
-                    np.matmul(bra.T, operators.matrix(chunk, i, Jab, len(bra), states), out=out)
+                    P = bras[ENTRY[i][0]]
+                    O = operators.values[starts[Jab][i] : starts[Jab][i] + len(P) * states]
+                    np.matmul(P.T, O.reshape(len(P), states), out=out)
                     origins[Jab, i] = filled
                     filled += size
                 half = half.reshape(len(shared) * bras[0].shape[1], states)
                 out = values[filled - len(shared) * size : filled].reshape(len(half), -1)
-                for ket in kets:
-                    np.matmul(half[:, : len(ket)], ket, out=out[:, : ket.shape[1]])
-                    half = half[:, len(ket) :]
-                    out = out[:, ket.shape[1] :]
+                for P in self._ket_amplitudes(last_kets, Jab, ket_t):
+                    np.matmul(half[:, : len(P)], P, out=out[:, : P.shape[1]])
+                    half = half[:, len(P) :]
+                    out = out[:, P.shape[1] :]
         packed = np.empty(len(values), dtype)
-        kets_in_all = range(pairs.shells[last_kets % 2].start, pairs.shells[last_kets].stop)
-        pack_chunk(
-            values,
-            origins,
-            pitches,
-            pairs.momenta,
-            pairs.ranks,
-            pairs.shells[shell],
-            kets_in_all,
-            packed,
-        )
+        kets = range(pairs.shells[last_kets % 2].start, pairs.shells[last_kets].stop)
+        bras_and_kets = pairs.shells[chunk.shell], kets
+        pack_chunk(values, origins, pitches, pairs.momenta, pairs.ranks, *bras_and_kets, packed)
         return packed
+
+
+def _matrices(
+    parts: int, heights: Indices, widths: Indices
+) -> tuple[list[Indices], Array, list[Array]]:
+    """Allocate a matrix for each K, of `parts` times its height.
+
+    Returns where each part starts, by K; all the values; and the matrices.
+    """
+    sizes = heights * widths
+    ends = parts * sizes.cumsum()
+    starts = [ends - (parts - part) * sizes for part in range(parts)]
+    values = np.empty(ends[-1] + OVERRUN)
+    spans = zip(starts[0].tolist(), ends.tolist(), heights.tolist(), widths.tolist(), strict=True)
+    matrices = [values[a:b].reshape(parts * height, width) for a, b, height, width in spans]
+    return starts, values, matrices

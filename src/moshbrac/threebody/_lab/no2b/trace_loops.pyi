@@ -25,7 +25,6 @@ def fill_kernel(
     kets: int,
     u: Array,
     u_starts: Indices,
-    cm_starts: Indices,
     spans: Indices,
     symbols: Array,
     kappa_starts: Indices,

@@ -3,10 +3,8 @@
 Each is a small matrix of 6j symbols, applied to many values that share their angular momenta.
 """
 
-from libc.string cimport memset
-
 from moshbrac.threebody._lab.no2b.loops cimport (
-    MOST_MOMENTA, QUARTET, SINGLET, Column, Span, padded, small_product,
+    BLOCK, MOST_MOMENTA, QUARTET, SINGLET, Column, Span, cross_place, padded, small_product,
 )
 
 import numpy as np
@@ -60,7 +58,7 @@ def to_multipoles(quanta, const double[::1] force, const Py_ssize_t[:, ::1] orig
                             for i in range(width):
                                 gathered[k, i] = (
                                     force[sources[Jrel, i] + j3p] if Jrel < momenta else 0)
-                        small_product(&symbols[span.start], span.Ks, span.xs, rows, width,
+                        small_product(&symbols[span.start], span.xs, span.Ks, span.xs, rows, width,
                                       &result[0])
                         for k in range(span.Ks):
                             K = span.least_K + k
@@ -75,39 +73,49 @@ cdef inline Py_ssize_t kets_reaching(int Lp, int e_lambdap, Py_ssize_t kets) noe
     return min(kets, (e_lambdap - Lp) // 2 + 1)
 
 
-cdef inline void sum_over_centre(const double* bra, const double* ket, const Py_ssize_t* cm_starts,
-                                 int e_cm, int jc, const Span* span, double* out) noexcept nogil:
-    # out[Q] = the sum over Lcm of u^Q u'^Q, for one e_cm.
-    cdef Py_ssize_t last_Q = span.least_x + span.xs - 1, Lcm, Q, at
-    cdef Py_ssize_t least_Lcm = max(span.least_x - jc, jc - last_Q, 0)
-    for Lcm in range(least_Lcm + (least_Lcm + e_cm) % 2, min(e_cm, last_Q + jc + 1) + 1, 2):
-        at = cm_starts[Lcm]
-        for Q in range(max(span.least_x, jc - Lcm, Lcm - jc - 1), min(last_Q, jc + Lcm) + 1):
-            out[Q - span.least_x] += bra[at + Q] * ket[at + Q]
+cdef inline void sum_over_centre(const double* bra, Py_ssize_t bra_pitch, const double* ket,
+                                 Py_ssize_t ket_pitch, int terms, Py_ssize_t shells,
+                                 double* out) noexcept nogil:
+    # out[e_cm] = the sum over Lcm of u^Q u'^Q, for one Q; it is written to padded(shells).
+    cdef double sums[BLOCK]
+    cdef Py_ssize_t block, term, k
+    for block in range(padded(shells) // BLOCK):
+        for k in range(BLOCK):
+            sums[k] = 0
+        for term in range(terms):
+            for k in range(BLOCK):
+                sums[k] += (bra[term * bra_pitch + block * BLOCK + k]
+                            * ket[term * ket_pitch + block * BLOCK + k])
+        for k in range(BLOCK):
+            out[block * BLOCK + k] = sums[k]
 
 
 def fill_kernel(quanta, int jc, int n_c, int first_f, Py_ssize_t kets, const double[::1] u,
-                const Py_ssize_t[:, :, :, ::1] u_starts, const Py_ssize_t[:, ::1] cm_starts,
-                const Py_ssize_t[:, :, :, :, ::1] spans, const double[::1] symbols,
-                const Py_ssize_t[:, :, ::1] kappa_starts, const Py_ssize_t[::1] out_starts,
-                const Py_ssize_t[::1] out_pitches, double[::1] out):
+                const Py_ssize_t[:, :, :, ::1] u_starts, const Py_ssize_t[:, :, :, :, ::1] spans,
+                const double[::1] symbols, const Py_ssize_t[:, :, ::1] kappa_starts,
+                const Py_ssize_t[::1] out_starts, const Py_ssize_t[::1] out_pitches,
+                double[::1] out):
     """Eq. (25): fill G^K of one c, e_lambda and delta. Its rows go by L, then L', then f.
 
     `quanta` are those of lambda, of lambda' for the first f, of lambda and c together, and delta.
     """
     cdef int e_lambda, e_lambdap, nq, delta
     e_lambda, e_lambdap, nq, delta = quanta
-    cdef Py_ssize_t multipoles = out_starts.shape[0]
-    cdef double[::1] summed = np.empty(kets * (nq + 1) * MOST_MOMENTA)  # [f, e_cm, Q]
-    cdef double[::1] result = np.empty(kets * (nq + 1) * MOST_MOMENTA)  # [f, e_cm, K]
+    cdef Py_ssize_t multipoles = out_starts.shape[0], most = padded(kets * (nq + 1)) + BLOCK
+    cdef double[:, ::1] summed = np.zeros((2 * e_lambda + 1, most))  # [Q, f and e_cm]
+    cdef double[::1] result = np.empty((2 * e_lambda + 1) * most)  # [K, f and e_cm]
     cdef Py_ssize_t[::1] next_rows = np.array(out_starts)
     cdef const double* rows[MOST_MOMENTA]
     cdef const double* bra
     cdef const double* ket
+    cdef const double* values
+    cdef const Py_ssize_t* columns
     cdef const Span* span
-    cdef int L, Lp, j3, j3p, e_cm, shells
-    cdef Py_ssize_t fs, f, Ks, K, k, at, pitch
+    cdef int L, Lp, j3, j3p, e_cm, bra_shells, ket_shells, shells, least_Q, Qs, Q, terms
+    cdef Py_ssize_t fs, f, Ks, K, k, at
     with nogil:
+        for k in range(summed.shape[0]):
+            rows[k] = &summed[k, 0]
         for L in range(e_lambda % 2, e_lambda + 1, 2):
             for Lp in range(e_lambdap % 2, e_lambdap + 1, 2):
                 fs = kets_reaching(Lp, e_lambdap, kets)
@@ -118,24 +126,32 @@ def fill_kernel(quanta, int jc, int n_c, int first_f, Py_ssize_t kets, const dou
                         Ks = min(span.Ks, multipoles - span.least_K)
                         if Ks <= 0:
                             continue
-                        shells = min(nq - j3, nq - delta - j3p) + 1  # values of e_cm
-                        memset(&summed[0], 0, fs * shells * span.xs * sizeof(double))
+                        # The values of e_cm that kappa and kappa' leave. Lcm is at most e_cm, and
+                        # at least |Q - jc|.
+                        bra_shells = nq - j3 + 1
+                        ket_shells = nq - delta - j3p + 1
+                        shells = min(bra_shells, ket_shells)
+                        least_Q = max(span.least_x, jc - shells + 1)
+                        Qs = min(span.least_x + span.xs, jc + shells) - least_Q
                         for f in range(fs):
                             ket = &u[u_starts[first_f + f, e_lambdap - 2 * f, Lp, j3p]]
-                            for e_cm in range(shells):
-                                sum_over_centre(bra, ket, &cm_starts[e_cm, 0], e_cm, jc, span,
-                                                &summed[(f * shells + e_cm) * span.xs])
-                        for k in range(span.xs):
-                            rows[k] = &symbols[span.start + k * span.Ks]
-                        small_product(&summed[0], fs * shells, span.xs, rows, Ks, &result[0])
-                        pitch = padded(Ks)
+                            for Q in range(least_Q, least_Q + Qs):
+                                terms = min(Q, jc, (shells - 1 - abs(Q - jc)) // 2) + 1
+                                sum_over_centre(
+                                    bra + cross_place(L, j3, jc, bra_shells, Q), padded(bra_shells),
+                                    ket + cross_place(Lp, j3p, jc, ket_shells, Q),
+                                    padded(ket_shells), terms, shells,
+                                    &summed[Q - least_Q, f * shells])
+                        small_product(&symbols[span.start] + (least_Q - span.least_x), span.xs, Ks,
+                                      Qs, rows, fs * shells, &result[0])
                         for k in range(Ks):
                             K = span.least_K + k
+                            columns = &kappa_starts[j3, K, nq]
                             for f in range(fs):
                                 at = next_rows[K] + f * out_pitches[K] + j3p
+                                values = &result[k * padded(fs * shells) + f * shells]
                                 for e_cm in range(shells):
-                                    out[at + kappa_starts[j3, K, nq - e_cm]] = result[
-                                        (f * shells + e_cm) * pitch + k]
+                                    out[at + columns[-e_cm]] = values[e_cm]
                 for K in range(abs(L - Lp), min(L + Lp + 1, multipoles)):
                     next_rows[K] += fs * out_pitches[K]
 
@@ -184,8 +200,8 @@ def to_pair_states(quanta, const double[::1] traced, const Py_ssize_t[::1] trace
                                 K = span.least_K + k
                                 rows[k] = &traced[next_rows[K] + f * traced_pitches[K]
                                                   + column_starts[j, jp, K]]
-                            small_product(&symbols[span.start], span.xs, span.Ks, rows, width,
-                                          &result[0])
+                            small_product(&symbols[span.start], span.Ks, span.xs, span.Ks, rows,
+                                          width, &result[0])
                             for i in range(width):
                                 column = <const Column*>&table[firsts[j, jp] + i, 0]
                                 if e_lambdap - 2 * f + column.ket_e > pair_quanta:
