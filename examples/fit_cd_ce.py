@@ -1,8 +1,6 @@
 """The cD and cE at which the triton has its measured energy. Needs matplotlib and SciPy.
 
-    python fit_cd_ce.py curve.png [NMAX] [PAIR_FORCE_FILE]
-
-The pair force is the file's, evolved to 1.8 / fm as for EM1.8/2.0; or else the Minnesota potential.
+python fit_cd_ce.py curve.png [NMAX]
 """
 
 import sys
@@ -12,7 +10,6 @@ from matplotlib.figure import Figure
 from scipy.optimize import brentq
 
 from moshbrac import threebody as th
-from moshbrac import twobody as tb
 
 HW, TRITON = 20, -8.482  # MeV
 
@@ -30,10 +27,7 @@ def fitted_cE(cD, v):
 if __name__ == "__main__":
     path = sys.argv[1] if len(sys.argv) > 1 else "curve.png"
     nmax = int(sys.argv[2]) if len(sys.argv) > 2 else 20
-    if len(sys.argv) > 3:
-        pair = tb.Relative.read(sys.argv[3], HW, 100).evolved(1.8).resized(nmax)
-    else:
-        pair = tb.minnesota(HW, nmax)
+    pair = th.named_forces("EM1.8/2.0", HW, nmax, coulomb=False)[0]
     values = np.linspace(-3, 3, 7)
     figure = Figure(figsize=(6, 3.6), layout="constrained")
     axes = figure.subplots()

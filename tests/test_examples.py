@@ -83,3 +83,21 @@ def test_the_curve_of_cD_and_cE(tmp_path):
     assert_close(
         np.linalg.eigvalsh(th.nucleon_hamiltonian(v, 6, 1, 1, force=force))[0], -8.482, 1e-4
     )
+
+
+def test_oxygen_in_hartree_fock(cli, tmp_path):
+    """The references are from imsrg++, and from M. Heinz's cheshyre/matrix-elem-conversion."""
+    status, _, err = cli("hamiltonian EM1.8/2.0 --hw 16 --emax 4 --e3max 12 --out o16")
+    assert (status, err) == (0, "")
+    names = runpy.run_path(ROOT / "examples" / "hartree_fock.py")
+    space, pairs, (like, mixed) = names["read"](tmp_path / "o16", 16)
+    energies, (neutrons, protons) = names["solve"](space, pairs, (like, mixed), 16)
+    assert_close(energies[-1], -89.566, 1e-3)
+    # The force between two protons in 0s, summed over the density. Its makers cut at J = 9/2.
+    assert_close(like[0, 0] @ protons + mixed[0, 0] @ neutrons, 3.833968, 1e-3)
+
+
+def test_the_picture_of_oxygen(tmp_path):
+    optional("matplotlib")
+    run(sys.executable, ROOT / "examples" / "plot_oxygen.py", tmp_path / "oxygen.png", 2)
+    assert (tmp_path / "oxygen.png").read_bytes().startswith(b"\x89PNG")
