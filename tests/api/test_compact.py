@@ -57,7 +57,7 @@ def test_sizes():
 @both_layouts
 @pytest.mark.parametrize(("nq", "L"), [(90, 0), (67, 2), (82, 76)])
 def test_restarts_keep_the_promise(isa, nq, L, transform):
-    assert restarted(nq, L, 1e-13) > 0
+    assert any(restarted(nq, L, 1e-13))
     options = {"L": L, "parity": (-1) ** nq, "tol": 1e-13, "compact": True}
     block = mb.Table(nq, transform, threads=1, **options).block(nq, L)
     assert_close(block[:, ::9], mb.apply(nq, L, transform, np.eye(len(block))[:, ::9]), 1e-13)

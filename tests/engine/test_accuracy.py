@@ -11,7 +11,7 @@ from moshbrac._cli.paper_tests import osbrac_block
 
 import oracle
 import sweep
-from helpers import AXES, EQUAL, UNEQUAL, assert_close, grid
+from helpers import AXES, EQUAL, QUADRANTS, UNEQUAL, assert_close, grid
 
 # Long climbs at L = 0, poor starting columns, and very unequal l1 and l2.
 HARD = [
@@ -47,7 +47,7 @@ def test_seeded_sweep():
 @pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=["equal", "unequal"])
 @pytest.mark.parametrize(("nq", "L"), [(90, 0), (67, 2), (82, 76)])
 def test_every_entry_point_restarts(isa, nq, L, transform):
-    assert restarted(nq, L, 1e-12) > 0
+    assert any(restarted(nq, L, 1e-12))
     columns = slice(None, None, 9)
     rotated = mb.apply(nq, L, transform, np.eye(len(mb.states(nq, L)))[:, columns])
     *_, (_, _, streamed) = mb.blocks(nq, transform, L=L, parity=(-1) ** nq, tol=1e-13, copy=False)
@@ -94,9 +94,28 @@ def test_axes_permute_the_states(isa, transform):
     assert np.array_equal(np.abs(block.round()).sum(axis=0), np.ones(len(block)))
 
 
+@pytest.mark.parametrize("family", [(80, 12, 15, 0), (79, 28, 9, 26), (80, 61, 2, 1)], ids=str)
+@pytest.mark.parametrize("transform", [*QUADRANTS, *AXES], ids=str)
+def test_the_precise_recursion(isa, family, transform):
+    """In these parts it alone keeps the promise, which the plain recursion would break."""
+    precise, rotated = restarted(*family[:2], 1e-12)
+    assert precise > 0 and rotated == 0
+    expected = sweep.rotated_family(sweep.Case(*family, transform))[2]
+    assert_close(family_columns(*family, transform, 1e-12), expected, 1e-12)
+
+
+@pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=["equal", "unequal"])
+@pytest.mark.parametrize(("nq", "L"), [(47, 22), (48, 18), (108, 0)])
+def test_streamed_blocks(isa, nq, L, transform):
+    """Blocks of more than two million values are written in another way."""
+    *_, (_, _, streamed) = mb.blocks(nq, transform, L=L, parity=(-1) ** nq, copy=False)
+    assert streamed.size > 2e6 and np.array_equal(streamed, mb.block(nq, L, transform))
+
+
 def test_a_larger_tolerance_restarts_less():
-    counts = [restarted(80, 20, tol) for tol in (1e-13, 1e-12, 1e-9, 1.0)]
+    counts = [sum(restarted(80, 20, tol)) for tol in (1e-13, 1e-12, 1e-9, 1.0)]
     assert counts[0] > counts[1] > counts[2] > counts[3] == 0
+    assert restarted(160, 4, 1e-12)[1] > 0  # there the rotation is still needed
 
 
 @pytest.mark.parametrize("nq", [23, 24])

@@ -12,14 +12,19 @@ from moshbrac._base.transform cimport Transform
 from moshbrac._engine.error_estimate cimport RestartPlan
 from moshbrac._engine.layout cimport block_columns, block_family, mirror_pairs
 from moshbrac._engine.recursion cimport (
-    Engine, Part, compute_level, free_engines, new_engines, packed_part,
+    Engine, Part, compute_level, free_engines, new_engines, packed_part, stream_level,
 )
 from moshbrac._engine.simd cimport Columns, Family
 from moshbrac._engine.tasks cimport FamilyTasks, run_families_on
 
 
+cdef enum:
+    CACHED_BRACKETS = 2000000  # in a step of more, the next one finds nothing in the caches
+
+
 cdef struct LevelStep:
     int nq, first_m
+    bint streams
     double* parents
     double* rows
     RestartPlan* plans
@@ -33,8 +38,10 @@ cdef int advance_family(void* context, Engine* engine, int m, int n,
     cdef Columns parents = family.columns
     if m < family.level:
         parents = block_columns(step.parents, step.first_m, family.level - 1, width, m, n)
-    return compute_level(engine, n, &parents, &family, &step.plans[(m - step.first_m)
-                                                                   * mirror_pairs(width) + n], stop)
+    cdef RestartPlan* plan = &step.plans[(m - step.first_m) * mirror_pairs(width) + n]
+    if step.streams:
+        return stream_level(engine, n, &parents, &family, plan, stop)
+    return compute_level(engine, n, &parents, &family, plan, stop)
 
 
 @cython.final
@@ -71,7 +78,8 @@ cdef class BlockRecursion:
         """Fill `rows` for nq from `parents`, which the step to nq - 2 filled."""
         cdef Py_ssize_t count = (self.last_m - self.first_m + 1) * mirror_pairs(self.part.pitch)
         cdef LevelStep step = LevelStep(
-            nq=nq, first_m=self.first_m, parents=address(parents), rows=address(rows),
+            nq=nq, first_m=self.first_m, streams=rows.size > CACHED_BRACKETS,
+            parents=address(parents), rows=address(rows),
             plans=<RestartPlan*>reserve(&self.plans, count * sizeof(RestartPlan) // sizeof(double)))
         if step.plans == NULL:
             raise_for(NO_MEMORY)

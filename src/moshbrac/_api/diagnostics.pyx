@@ -6,7 +6,9 @@ from moshbrac._base.checks cimport NO_MEMORY, raise_for, require_family
 from moshbrac._base.states cimport MAX_LEVELS, dimension, epsilon_of, level_of, nq_at, width_of
 from moshbrac._base.threads cimport StopCheck, stop_on_signal
 from moshbrac._base.transform cimport Transform
-from moshbrac._engine.error_estimate cimport RestartPlan, make_plan, passes_cap, restarts_at
+from moshbrac._engine.error_estimate cimport (
+    RestartPlan, is_precise, make_plan, passes_cap, rotated_at,
+)
 from moshbrac._engine.layout cimport packed_columns, unmirrored_family
 from moshbrac._engine.recursion cimport (
     Engine, Part, compute_family, free_engines, new_engines, packed_part, prepare_engine,
@@ -33,19 +35,20 @@ def needs_restarts(int top_nq, int L, int m, int n, double tol):
 
 
 def restarted(int top_nq, int L, double tol):
-    """Count the brackets that a part takes from the rotation."""
+    """Count the brackets that a part takes from the precise recursion, and from the rotation."""
     cdef int n1s[MAX_LEVELS]
-    cdef int m, n, level
-    cdef long long total = 0
+    cdef int m, n, steps
+    cdef long long precise = 0, rotated = 0, size
     cdef RestartPlan plan
     require_family(0, 0, L, top_nq)
     for m in range(level_of(top_nq, L) + 1):
         for n in range(width_of(top_nq, L)):
             make_plan(&plan, top_nq, L, m, n, tol)
-            for level in range(m, level_of(top_nq, L) + 1):
-                total += (dimension(nq_at(level, L, epsilon_of(top_nq, L)), L)
-                          * restarts_at(&plan, level - m, n1s))
-    return total
+            for steps in range(level_of(top_nq, L) - m + 1):
+                size = dimension(nq_at(m + steps, L, epsilon_of(top_nq, L)), L)
+                precise += size * (steps + 1) * is_precise(&plan, steps)
+                rotated += size * rotated_at(&plan, steps, n1s)
+    return precise, rotated
 
 
 def family_columns(int nq, int L, int m, int n, Transform transform not None, double tol):

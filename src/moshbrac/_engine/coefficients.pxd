@@ -29,5 +29,8 @@ cdef inline void repeat_row(double* row, const Coefficients* coeffs) noexcept no
 
 
 cdef const Radial* radial() noexcept nogil
+cdef Py_ssize_t coefficient_cells(int nq, int L, int pitch) noexcept nogil
+cdef void place_coefficients(Coefficients* coeffs, double* cells, int nq, int L,
+                             int pitch) noexcept nogil
 cdef int build_coefficients(Coefficients* coeffs, Buffer* memory, int nq, int L, int pitch,
                             int first, int stride, double scale) noexcept nogil

@@ -32,18 +32,26 @@ cdef const Radial* radial() noexcept nogil:
     return &tables
 
 
-cdef int build_coefficients(Coefficients* coeffs, Buffer* memory, int nq, int L, int pitch,
-                            int first, int stride, double scale) noexcept nogil:
-    # For the blocks nq, nq - 2, ... Cell k of each pitch stands for N = first + k * stride.
-    cdef int top = level_of(nq, L), eps = epsilon_of(nq, L), period = pitch + MAX_LANES
-    cdef int count = (width_of(nq, L) - first + stride - 1) // stride, r, k, n, p, q
-    cdef Py_ssize_t radial_size = (top + 2) * pitch + MAX_LANES, angular_size = (top + 2) * period
-    cdef Py_ssize_t size = 5 * radial_size + 3 * angular_size
-    cdef double* cells = reserve(memory, size)
-    if cells == NULL:
-        return NO_MEMORY
-    memset(cells, 0, size * sizeof(double))
-    coeffs.top, coeffs.pitch, coeffs.period, coeffs.count = top, pitch, period, count
+cdef inline Py_ssize_t radial_cells(int top, int pitch) noexcept nogil:
+    return (top + 2) * pitch + MAX_LANES
+
+
+cdef inline Py_ssize_t angular_cells(int top, int pitch) noexcept nogil:
+    return (top + 2) * (pitch + MAX_LANES)
+
+
+cdef Py_ssize_t coefficient_cells(int nq, int L, int pitch) noexcept nogil:
+    return 5 * radial_cells(level_of(nq, L), pitch) + 3 * angular_cells(level_of(nq, L), pitch)
+
+
+cdef void place_coefficients(Coefficients* coeffs, double* cells, int nq, int L,
+                             int pitch) noexcept nogil:
+    coeffs.top = level_of(nq, L)
+    coeffs.pitch = pitch
+    coeffs.period = pitch + MAX_LANES
+    coeffs.count = width_of(nq, L)
+    cdef Py_ssize_t radial_size = radial_cells(coeffs.top, pitch)
+    cdef Py_ssize_t angular_size = angular_cells(coeffs.top, pitch)
     coeffs.u1 = cells
     coeffs.v1 = coeffs.u1 + radial_size
     coeffs.u2 = coeffs.v1 + radial_size
@@ -52,6 +60,20 @@ cdef int build_coefficients(Coefficients* coeffs, Buffer* memory, int nq, int L,
     coeffs.down = coeffs.plus + angular_size
     coeffs.up = coeffs.down + angular_size
     coeffs.sign = coeffs.up + angular_size
+
+
+cdef int build_coefficients(Coefficients* coeffs, Buffer* memory, int nq, int L, int pitch,
+                            int first, int stride, double scale) noexcept nogil:
+    # For the blocks nq, nq - 2, ... Cell k of each pitch stands for N = first + k * stride.
+    cdef int top = level_of(nq, L), eps = epsilon_of(nq, L), period = pitch + MAX_LANES
+    cdef int count = (width_of(nq, L) - first + stride - 1) // stride, r, k, n, p, q
+    cdef Py_ssize_t size = coefficient_cells(nq, L, pitch)
+    cdef double* cells = reserve(memory, size)
+    if cells == NULL:
+        return NO_MEMORY
+    memset(cells, 0, size * sizeof(double))
+    place_coefficients(coeffs, cells, nq, L, pitch)
+    coeffs.count = count
 
     for r in range(top + 2):
         for k in range(count):

@@ -11,13 +11,22 @@ from moshbrac._engine.coefficients cimport Radial, radial
 cdef enum:
     PROBES = 4
     SAFE_QUANTA = 24  # the estimate restarts nothing up to here, at any tolerance we accept
-    EARLY_STEPS = 12  # the latest at which restarting a whole level is tried
+    EARLY_STEPS = 12  # the latest at which rotating a whole level is tried
+    PRECISE_STEPS = 40  # the latest that the precise recursion may give
 
 # Calibrated against measured errors; tools/sweep.py checks the margin that is left.
 cdef double ROUNDING = 6e-17  # an element's error per unit of the estimate
 cdef double SEED_WEIGHT = 4   # of a starting column's error
 cdef double SEED_SHARE = 0.1  # of the cap: a worse start would make its whole family restart
 cdef double ROTATED = 3       # the probes of a rotated column
+cdef double PRECISE_ROUNDING = 4e-6  # of the precise recursion, in units of the plain one's
+cdef double MOST_PRECISE_PROBE = 20  # beyond this, going on precisely gains nothing
+cdef double MOST_PRECISE_SEED = 1e8  # the growth that two doubles absorb in a starting column
+
+# Costs per element, in terms of the rotation's series; measured.
+cdef double SPARE_TERMS = 40     # that series has about nq plus so many
+cdef double PRECISE_COLUMN = 2   # one step of the precise recursion
+cdef double PRECISE_LEVEL = 4    # its coefficients, which a level's columns share
 
 
 cdef struct Model:
@@ -58,74 +67,145 @@ cdef void propagate(const Model* model, int steps, double[PROBES]* probes) noexc
             first[k] = second
 
 
-cdef inline double estimate(const Model* model, double[PROBES]* probes, int columns,
-                            double seed) noexcept nogil:
-    # The largest of some columns.
+cdef inline double largest_probe(double[PROBES]* probes, int columns) noexcept nogil:
     cdef double worst = 0
     cdef int i
     for i in range(columns):
         worst = max(worst, max(max(probes[i][0], probes[i][1]), max(probes[i][2], probes[i][3])))
-    return model.asymmetry * (model.asymmetry * worst + SEED_WEIGHT * seed * sqrt(worst))
+    return worst
 
 
-cdef double simulate(const Model* model, int early, double fraction, double budget,
-                     RestartPlan* plan) noexcept nogil:
-    # Restarts the whole level `early`, and wherever a column passes the cap, all of its level
-    # above fraction * cap. Returns the cost, and gives up once that passes the budget.
+cdef inline double estimate(const Model* model, double probe, double seed) noexcept nogil:
+    return model.asymmetry * (model.asymmetry * probe + SEED_WEIGHT * seed * sqrt(probe))
+
+
+cdef inline void set_probes(double[PROBES]* probes, int columns, double value) noexcept nogil:
+    cdef int i, k
+    for i in range(columns):
+        for k in range(PROBES):
+            probes[i][k] = value
+
+
+# A way to restart a family.
+cdef struct Strategy:
+    int early        # the level that is restarted whole; -1 for none
+    bint precise     # whether that, and any before it, comes from the precise recursion
+    double fraction  # where a column passes the cap, all of its level above this share are rotated
+
+
+# What the precise recursion gives at each level, up to `last`.
+cdef struct PreciseLevels:
+    int last
+    double probes[PRECISE_STEPS + 1]
+    double costs[PRECISE_STEPS + 1]
+
+
+cdef void survey_precise(const Model* model, PreciseLevels* levels) noexcept nogil:
     cdef double probes[MAX_LEVELS][PROBES]
-    cdef double seed = model.seed, cost = 0, worst, limit
-    cdef int steps, n1, k, count, nq
-    for k in range(PROBES):
-        probes[0][k] = 1
+    cdef double cost = 0, probe
+    cdef int steps
+    levels.last = -1
+    if model.seed > MOST_PRECISE_SEED:
+        return
+    set_probes(probes, 1, 1)
+    for steps in range(min(<int>PRECISE_STEPS, model.top - model.m) + 1):
+        if steps:
+            propagate(model, steps, probes)
+        probe = 1 + PRECISE_ROUNDING * largest_probe(probes, steps + 1)
+        if probe > MOST_PRECISE_PROBE or estimate(model, probe, 1) > model.cap:
+            return
+        cost += (PRECISE_COLUMN * (steps + 1) + PRECISE_LEVEL) * column_size(model, steps)
+        levels.last = steps
+        levels.probes[steps] = probe
+        levels.costs[steps] = cost
+
+
+cdef inline double column_size(const Model* model, int steps) noexcept nogil:
+    return dimension(nq_at(model.m + steps, model.L, model.eps), model.L)
+
+
+cdef double simulate(const Model* model, Strategy strategy, const PreciseLevels* levels,
+                     double budget, RestartPlan* plan) noexcept nogil:
+    # Fills the plan and returns its cost. Gives up once that passes the budget.
+    cdef double probes[MAX_LEVELS][PROBES]
+    cdef double seed = model.seed, worst, limit
+    cdef double cost = levels.costs[strategy.early] if strategy.precise else 0
+    cdef int steps, n1, count
+    cdef bint is_whole
+    set_probes(probes, 1, 1)
+    plan.precise = 0
+    plan.last_precise = strategy.early if strategy.precise else -1
+    plan.rotates = False
     for steps in range(model.top - model.m + 1):
         if steps:
             propagate(model, steps, probes)
-        worst, count = estimate(model, probes, steps + 1, seed), 0
+        worst = estimate(model, largest_probe(probes, steps + 1), seed)
         plan.marks[steps][0] = plan.marks[steps][1] = 0
-        if steps == early or steps == 0 and worst > SEED_SHARE * model.cap:
-            limit = 0
-        elif worst > model.cap:
-            limit = fraction * model.cap
-        else:
+        is_whole = steps == strategy.early or steps == 0 and worst > SEED_SHARE * model.cap
+        if not is_whole and worst <= model.cap:
             continue
+        if steps <= plan.last_precise:
+            plan.precise |= 1ULL << steps
+            set_probes(probes, steps + 1, levels.probes[steps])
+            seed = 1
+            continue
+        limit = 0 if is_whole else strategy.fraction * model.cap
+        count = 0
         for n1 in range(steps + 1):
-            if estimate(model, probes + n1, 1, seed) > limit:
+            if estimate(model, largest_probe(probes + n1, 1), seed) > limit:
                 plan.marks[steps][n1 >> 6] |= 1ULL << (n1 & 63)
                 count += 1
-                for k in range(PROBES):
-                    probes[n1][k] = ROTATED
+                set_probes(probes + n1, 1, ROTATED)
         if count == steps + 1:
             seed = 1
-        # Each pass of up to four columns costs about one column more, over nq + 40 terms.
-        nq = nq_at(model.m + steps, model.L, model.eps)
-        cost += <double>(count + (count + 3) // 4) * dimension(nq, model.L) * (nq + 40)
+        plan.rotates = True
+        # Each pass of up to four columns costs about one column more.
+        cost += ((count + (count + 3) // 4) * column_size(model, steps)
+                 * (nq_at(model.m + steps, model.L, model.eps) + SPARE_TERMS))
         if cost > budget:
             break
-    plan.restarts = cost > 0
     return cost
+
+
+cdef double keep_cheaper(const Model* model, Strategy strategy, const PreciseLevels* levels,
+                         double best, RestartPlan* plan) noexcept nogil:
+    cdef RestartPlan trial
+    cdef double cost = simulate(model, strategy, levels, best, &trial)
+    if cost < best:
+        plan[0] = trial
+    return min(cost, best)
 
 
 cdef void make_plan(RestartPlan* plan, int top_nq, int L, int m, int n, double tol) noexcept nogil:
     # Errors grow fastest in the first steps, where a level has few and short columns. Restarting
-    # one of those whole often saves many later restarts, so the cheapest of several plans is kept.
-    plan.restarts = False
+    # one of those whole often saves all later restarts.
+    plan.last_precise = -1
+    plan.rotates = False
     if top_nq <= SAFE_QUANTA:
         return
     cdef Model model = model_of(top_nq, L, m, n, tol)
-    cdef double best = simulate(&model, -1, 1, INFINITY, plan), cost
-    cdef int early, wide
-    cdef RestartPlan trial
-    if not plan.restarts:
+    if simulate(&model, Strategy(-1, False, 1), NULL, 0, plan) == 0:
         return
-    for early in range(-1, min(<int>EARLY_STEPS, model.top - m) + 1):
-        for wide in range(2):
-            cost = simulate(&model, early, 0.1 if wide else 1, best, &trial)
-            if cost < best:
-                best, plan[0] = cost, trial
+    cdef PreciseLevels levels
+    cdef double best = INFINITY
+    cdef int early, wide
+    survey_precise(&model, &levels)
+    for early in range(levels.last + 1):
+        simulate(&model, Strategy(early, True, 1), &levels, levels.costs[early], plan)
+        if not plan.rotates:
+            return
+    # Some columns need the rotation anyway, so the cheapest of several plans is kept.
+    for wide in range(2):
+        for early in range(max(levels.last - 2, 0), levels.last + 1):
+            best = keep_cheaper(&model, Strategy(early, True, 0.1 if wide else 1), &levels, best,
+                                plan)
+        for early in range(-1, min(<int>EARLY_STEPS, model.top - m) + 1):
+            best = keep_cheaper(&model, Strategy(early, False, 0.1 if wide else 1), &levels, best,
+                                plan)
 
 
 cdef bint passes_cap(int top_nq, int L, int m, int n, double tol) noexcept nogil:
     # What `make_plan` takes for granted up to SAFE_QUANTA.
     cdef Model model = model_of(top_nq, L, m, n, tol)
     cdef RestartPlan plan
-    return simulate(&model, -1, 1, 0, &plan) > 0
+    return simulate(&model, Strategy(-1, False, 1), NULL, 0, &plan) > 0

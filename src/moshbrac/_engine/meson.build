@@ -4,17 +4,22 @@ declarations += files(
   'coefficients.pxd',
   'error_estimate.pxd',
   'layout.pxd',
+  'precise_recursion.pxd',
+  'precise_tables.pxd',
   'recursion.pxd',
   'rotation.pxd',
   'shears.pxd',
   'simd.pxd',
   'starting_columns.pxd',
   'tasks.pxd',
+  'two_doubles.pxd',
 )
 translated += {'_engine': custom_target(
   input: [
     'coefficients.pyx',
     'error_estimate.pyx',
+    'precise_recursion.pyx',
+    'precise_tables.pyx',
     'recursion.pyx',
     'rotation.pyx',
     'shears.pyx',
@@ -25,6 +30,8 @@ translated += {'_engine': custom_target(
   output: [
     'coefficients.c',
     'error_estimate.c',
+    'precise_recursion.c',
+    'precise_tables.c',
     'recursion.c',
     'rotation.c',
     'shears.c',

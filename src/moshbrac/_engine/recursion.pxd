@@ -2,6 +2,7 @@ from moshbrac._base.buffers cimport Buffer
 from moshbrac._base.states cimport width_of
 from moshbrac._base.threads cimport StopCheck
 from moshbrac._engine.error_estimate cimport RestartPlan
+from moshbrac._engine.precise_recursion cimport PreciseRecursion
 from moshbrac._engine.rotation cimport Rotation
 from moshbrac._engine.simd cimport Coefficients, Columns, Family
 from moshbrac._engine.starting_columns cimport StartTables
@@ -19,6 +20,7 @@ cdef struct Engine:
     bint ready
     Coefficients coeffs
     StartTables start
+    PreciseRecursion precise
     Rotation rotation
     Buffer tables, levels
 
@@ -37,5 +39,7 @@ cdef Engine* new_engines(int count) noexcept nogil
 cdef void free_engines(Engine* engines, int count) noexcept nogil
 cdef int compute_level(Engine* engine, int n, const Columns* parents, const Family* family,
                        RestartPlan* plan, StopCheck* stop) noexcept nogil
+cdef int stream_level(Engine* engine, int n, const Columns* parents, const Family* family,
+                      RestartPlan* plan, StopCheck* stop) noexcept nogil
 cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit, void* context,
                         StopCheck* stop) noexcept nogil

@@ -7,8 +7,9 @@ from moshbrac._base.checks cimport NO_MEMORY, OK
 from moshbrac._base.states cimport MAX_LEVELS, epsilon_of, l1_of, l2_of, level_size, phase
 from moshbrac._base.threads cimport count_work
 from moshbrac._engine.coefficients cimport Radial, build_coefficients, radial
-from moshbrac._engine.error_estimate cimport make_plan, restarts_at
+from moshbrac._engine.error_estimate cimport is_precise, make_plan, rotated_at
 from moshbrac._engine.layout cimport packed_columns, unmirrored_family
+from moshbrac._engine.precise_recursion cimport precise_level, release_precise, set_precise
 from moshbrac._engine.rotation cimport release_rotation, rotate_columns, set_rotation
 from moshbrac._engine.simd cimport HALF_SCRATCH, MAX_LANES, OUTPUT, SCRATCH, loops
 from moshbrac._engine.starting_columns cimport Angle, angle_of, build_start_tables, start_column
@@ -21,6 +22,7 @@ cdef int prepare_engine(Engine* engine, const Part* part) noexcept nogil:
             and held.co == part.co and held.si == part.si and held.tol == part.tol):
         return OK
     cdef Angle angle = angle_of(part.co, part.si)
+    set_precise(&engine.precise, part.nq, part.L)
     set_rotation(&engine.rotation, part.nq, part.L, part.co, part.si)
     engine.part, engine.ready = part[0], False
     if (build_coefficients(&engine.coeffs, &engine.tables, part.nq, part.L, part.pitch, 0, 1,
@@ -35,6 +37,7 @@ cdef void release_engine(Engine* engine) noexcept nogil:
     release(&engine.tables)
     release(&engine.levels)
     release(&engine.start.memory)
+    release_precise(&engine.precise)
     release_rotation(&engine.rotation)
     engine.ready = False
 
@@ -62,12 +65,17 @@ cdef int compute_level(Engine* engine, int n, const Columns* parents, const Fami
     cdef int restarts[MAX_LEVELS]
     if steps == 0:
         make_plan(plan, part.nq, part.L, m, n, part.tol)
-    cdef int count = restarts_at(plan, steps, restarts)
+    cdef int count = rotated_at(plan, steps, restarts)
     cdef const Angle* angle = &engine.start.angle
     cdef Family target = family[0]
     if angle.folded:
         target.fold_sign = phase(eps + l2 + (part.nq if angle.sc < 0 else 0))
-    if steps == 0:
+    if is_precise(plan, steps):
+        status = precise_level(&engine.precise, &engine.start, &target, part.pitch, n,
+                               plan.last_precise, stop)
+        if status != OK:
+            return status
+    elif steps == 0:
         start_column(&engine.start, &engine.coeffs, &target, n)
     elif count <= steps:
         for n1 in range(steps + 1):
@@ -81,6 +89,23 @@ cdef int compute_level(Engine* engine, int n, const Columns* parents, const Fami
     if family.mirror.data != NULL:
         loops().mirror(&engine.coeffs, family)
     return count_work(stop, family.count * level_size(family.level, part.pitch))
+
+
+cdef int stream_level(Engine* engine, int n, const Columns* parents, const Family* family,
+                      RestartPlan* plan, StopCheck* stop) noexcept nogil:
+    # As `compute_level`, for a block that is too large for the caches. An ordinary store would
+    # first read its line from main memory; a streaming one does not, but must fill whole lines.
+    cdef int width = engine.part.pitch
+    cdef Py_ssize_t size = family.count * level_size(family.level, width)
+    cdef double* scratch = reserve_finite(&engine.levels, size)
+    if scratch == NULL:
+        return NO_MEMORY
+    cdef Family cached = unmirrored_family(packed_columns(scratch, family.level, width),
+                                           family.level, family.level + 1 - family.count)
+    cdef int status = compute_level(engine, n, parents, &cached, plan, stop)
+    if status == OK:
+        loops().stream(&engine.coeffs, family, scratch)
+    return status
 
 
 cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit, void* context,

@@ -39,6 +39,15 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         double* term
         double* sum
 
+    ctypedef struct PreciseJob "mb_precise":
+        Coefficients coeffs
+        Py_ssize_t low, span, parent_span
+        int level, count
+        double fold_sign
+        double tilt[2]
+        double* columns
+        const double* parents
+
     int most_quanta "mb_most_quanta" (int limbs)
 
     ctypedef struct Powers "mb_powers":
@@ -59,6 +68,13 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         void (*step)(const Coefficients*, const Family*, const Columns*, const double*, double,
                      double) noexcept nogil
         void (*mirror)(const Coefficients*, const Family*) noexcept nogil
+        void (*stream)(const Coefficients*, const Family*, const double*) noexcept nogil
+        void (*precise_seed)(const PreciseJob*, const double*, const double*,
+                             double*) noexcept nogil
+        void (*precise_start)(const PreciseJob*, const double*, const double*, const double*,
+                              const double*) noexcept nogil
+        void (*precise_step)(const PreciseJob*, const double*) noexcept nogil
+        void (*precise_round)(const PreciseJob*, int, double*) noexcept nogil
         void (*term)(const Coefficients*, const Term*) noexcept nogil
         void (*powers)(double, int, Powers*) noexcept nogil
         void (*shears)(const ShearJob*) noexcept nogil

@@ -88,13 +88,13 @@ cdef void first_row(const StartTables* start, int n, double* d) noexcept nogil:
     cdef double back[MAX_QUANTA + 1]
     # Signs are those of the coefficients of (c x + s)^n (s x - c)^(J - n).
     cdef int cos_sign = start.angle.co < 0, sin_sign = start.angle.si < 0
-    if J == 0 or abs(sc) < 1e-100:
+    if is_on_axis(start):
         if cc > ss:
             d[n] = phase(start.eps + cos_sign * J + J - n)
         else:
             d[J - n] = phase(start.eps + sin_sign * J)
         return
-    middle = min(J - 1, <int>(n * cc + (J - n) * ss))
+    middle = matching_place(start, n)
     recur_inwards(d, middle + 1, J, n, cc, ss, sc)
     recur_inwards(back, J - middle, J, J - n, cc, ss, -sc)
     middle += abs(d[middle + 1]) > abs(d[middle])

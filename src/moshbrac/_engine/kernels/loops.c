@@ -1,18 +1,13 @@
 /* The vector loops of the stable engine; loops.h describes their arguments. */
 #include "loops.h"
+#include "mirror.h"
+#include "precise.h"
 #include "shears.h"
 #include "vector.h"
 
 /* Columns that share one vector of coefficients. More would overflow the L1 cache or, from main
  * memory, be more streams than the CPU follows. */
 enum { PADDED_GROUP = 16, PACKED_GROUP = 8 };
-
-/* The place of a vector's first lane within its pitch, one vector later. */
-INLINE ptrdiff_t next_phase(ptrdiff_t phase, ptrdiff_t advance, ptrdiff_t pitch)
-{
-    phase += advance;
-    return phase >= pitch ? phase - pitch : phase;
-}
 
 /* One run of a column. With a fold, its first half is computed and also stored reversed. */
 typedef struct {
@@ -350,45 +345,6 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
     restore_mode(mode);
 }
 
-/* to[j] = sign * (-1)^N * from[length - 1 - j], for one vector of j. */
-INLINE void mirror_vector(double *to, const double *from, const double *signs, vec sign,
-                          ptrdiff_t length, ptrdiff_t j)
-{
-    const ptrdiff_t source = length - LANES - j;
-    store(to + j, reverse(mul(mul(sign, load(signs + source)), load(from + source))));
-}
-
-static void mirror(const mb_coefficients *coeffs, const mb_family *family)
-{
-    const ptrdiff_t pitch = coeffs->pitch, longest = (family->level + 1) * pitch;
-    const double *const signs = coeffs->sign;
-    for (int i = 0; i < family->count; i++) {
-        const double *from = family->columns.data + i * family->columns.column;
-        double *to = family->mirror.data + i * family->mirror.column;
-        const ptrdiff_t next_column = i + 1 < family->count ? family->mirror.column : 0;
-        double sign = family->mirror_sign;
-        for (ptrdiff_t length = longest; length > 0; length -= pitch) {
-            if (length < LANES) {
-                for (ptrdiff_t j = 0; j < length; j++)
-                    to[length - 1 - j] = sign * signs[j] * from[j];
-            } else {
-                /* Aligned stores, between a first and a last one that overlap them. */
-                ptrdiff_t j = LANES - (ptrdiff_t)((size_t)to / sizeof(double) % LANES);
-                mirror_vector(to, from, signs, splat(sign), length, 0);
-                for (; j + LANES < length; j += LANES) {
-                    prefetch_far(to + j + next_column);
-                    prefetch_near(to + j + 64);
-                    mirror_vector(to, from, signs, splat(sign), length, j);
-                }
-                mirror_vector(to, from, signs, splat(sign), length, length - LANES);
-            }
-            from += length;
-            to += length;
-            sign = -sign;
-        }
-    }
-}
-
 /* The vectors are zero outside their states, with a margin at both ends: no masks are needed. */
 static void term(const mb_coefficients *coeff_sets, const mb_term *job)
 {
@@ -445,10 +401,13 @@ static void term(const mb_coefficients *coeff_sets, const mb_term *job)
     restore_mode(mode);
 }
 
+#define LOOPS(name) \
+    {name, start, step, mirror, stream, precise_seed, precise_start, precise_step, precise_round, \
+     term, powers, shears}
 #if defined(MB_AVX512)
-const mb_loops mb_loops_avx512 = {"avx512", start, step, mirror, term, powers, shears};
+const mb_loops mb_loops_avx512 = LOOPS("avx512");
 #elif defined(MB_AVX2)
-const mb_loops mb_loops_avx2 = {"avx2", start, step, mirror, term, powers, shears};
+const mb_loops mb_loops_avx2 = LOOPS("avx2");
 #else
-const mb_loops mb_loops_baseline = {"baseline", start, step, mirror, term, powers, shears};
+const mb_loops mb_loops_baseline = LOOPS("baseline");
 #endif

@@ -49,6 +49,19 @@ typedef struct {
     const double *copy; /* where columns in scratch will be copied to, to prefetch; or NULL */
 } mb_family;
 
+/* One level of a family with extra digits. Each column is two packed ones, `span` apart: its
+ * coarse parts, then its fine parts. All cells in and around them must be finite. */
+typedef struct {
+    mb_coefficients coeffs; /* scaled by 2 sin cos */
+    ptrdiff_t low;          /* from a cell of any table to its second limb */
+    ptrdiff_t span, parent_span;
+    int level, count;
+    double fold_sign;       /* as in mb_family */
+    double tilt[2];         /* cos^2 - sin^2, in two limbs */
+    double *columns;
+    const double *parents;
+} mb_precise;
+
 /* One Chebyshev term for `count` vectors, `stride` apart, on the states of one l1 parity:
  * term += gain * 2J source, then sum += weight * term. */
 typedef struct {
@@ -99,6 +112,17 @@ typedef struct {
                  const double *weights, double cc, double ss);
     /* Fills the family's mirror from its packed columns: each run reversed, with signs. */
     void (*mirror)(const mb_coefficients *, const mb_family *);
+    /* Fills the family's packed columns and its mirror from a copy, by streaming stores. */
+    void (*stream)(const mb_coefficients *, const mb_family *, const double *copy);
+    /* A row of a seed from the two before it. `factors` are g of this row and of the last, and
+     * sin^2 - cos^2. `terms` are four rows: 1 / g, and those of k - 1, k + 1 and the older row. */
+    void (*precise_seed)(const mb_precise *, const double *factors, const double *terms, double *row);
+    /* As `start` and `step`. The weights are always halved. */
+    void (*precise_start)(const mb_precise *, const double *scale, const double *seed,
+                          const double *left, const double *right);
+    void (*precise_step)(const mb_precise *, const double *weights);
+    /* One column as a packed one of single doubles. */
+    void (*precise_round)(const mb_precise *, int column, double *out);
     /* The coefficients are those of even and of odd N. */
     void (*term)(const mb_coefficients *coeff_sets, const mb_term *);
     void (*powers)(double t, int limbs, mb_powers *);

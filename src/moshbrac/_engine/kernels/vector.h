@@ -202,6 +202,36 @@ INLINE void pin(mask *m) { __asm__("" : "+Yk"(*m)); }
 INLINE void pin(mask *m) { (void)m; }
 #endif
 
+/* Stores that bypass the caches. Other threads see them only after `end_streaming`. */
+#if defined(__x86_64__) || defined(_M_X64)
+INLINE void stream_one(double *p, double x)
+{
+    _mm_stream_si64((long long *)p, _mm_cvtsi128_si64(_mm_castpd_si128(_mm_set_sd(x))));
+}
+#if LANES == 8
+INLINE void stream_aligned(double *p, vec x) { _mm512_stream_pd(p, x); }
+#elif LANES == 4
+INLINE void stream_aligned(double *p, vec x) { _mm256_stream_pd(p, x); }
+#elif LANES == 2
+INLINE void stream_aligned(double *p, vec x) { _mm_stream_pd(p, (__m128d)x); }
+#else
+INLINE void stream_aligned(double *p, vec x) { stream_one(p, x); }
+#endif
+INLINE void end_streaming(void) { _mm_sfence(); }
+#else
+/* Arm's cores notice such a sequence of stores by themselves. */
+INLINE void stream_one(double *p, double x) { *p = x; }
+INLINE void stream_aligned(double *p, vec x) { store(p, x); }
+INLINE void end_streaming(void) {}
+#endif
+
+/* The place of a vector's first lane within its pitch, one vector later. */
+INLINE ptrdiff_t next_phase(ptrdiff_t phase, ptrdiff_t advance, ptrdiff_t pitch)
+{
+    phase += advance;
+    return phase >= pitch ? phase - pitch : phase;
+}
+
 /* 1 in the first `count` lanes, 0 in the rest. */
 INLINE vec leading_ones(ptrdiff_t count)
 {
