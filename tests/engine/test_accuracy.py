@@ -60,6 +60,16 @@ def test_every_entry_point_restarts(isa, nq, L, transform):
     assert_close(mb.bracket(*numbers[:4], *chosen, L, transform), rotated, 1e-13)
 
 
+@pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=["equal", "unequal"])
+@pytest.mark.parametrize(("nq", "L"), [(34, 4), (38, 7)])
+def test_fortran_arrays_whose_columns_collide_in_the_cache(isa, nq, L, transform):
+    assert_close(osbrac_block(nq, L, transform, "stable"), mb.block(nq, L, transform), 1e-12)
+    out = np.full((L + 1, 16, 16, 16, 16), np.nan, order="F")
+    mb.osbrac(1, 0, L, nq, transform.cos, transform.sin, out=out)
+    sizes = [len(mb.states(L + (nq - L) % 2 + 2 * level, L)) for level in range(16)]
+    assert np.isfinite(out).sum() == np.arange(1, 17) @ sizes
+
+
 def test_allosbrac_restarts(isa):
     whole = mb.allosbrac(70, 0, 0, UNEQUAL.cos, UNEQUAL.sin)
     n1, l1, n2, _ = mb.states(70, 0).T
@@ -105,11 +115,13 @@ def test_the_precise_recursion(isa, family, transform):
 
 
 @pytest.mark.parametrize("transform", [EQUAL, UNEQUAL], ids=["equal", "unequal"])
-@pytest.mark.parametrize(("nq", "L"), [(47, 22), (48, 18), (108, 0)])
+@pytest.mark.parametrize(("nq", "L"), [(47, 22), (48, 18), (124, 0)])
 def test_streamed_blocks(isa, nq, L, transform):
-    """Blocks of more than two million values are written in another way."""
-    *_, (_, _, streamed) = mb.blocks(nq, transform, L=L, parity=(-1) ** nq, copy=False)
-    assert streamed.size > 2e6 and np.array_equal(streamed, mb.block(nq, L, transform))
+    """Large blocks are written in another way, and on one thread they overlap their parents."""
+    for threads in (1, 2):
+        options = {"L": L, "parity": (-1) ** nq, "copy": False, "threads": threads}
+        *_, (_, _, streamed) = mb.blocks(nq, transform, **options)
+        assert streamed.size > 2e6 and np.array_equal(streamed, mb.block(nq, L, transform))
 
 
 def test_a_larger_tolerance_restarts_less():

@@ -75,6 +75,15 @@ def apply(nq, L, transform, x, *, threads=None):
     numpy.ndarray
         float64 or complex128, of the shape of `x`. The absolute error of each element is at most
         1e-13 times the norm of its vector.
+
+    Examples
+    --------
+    A block is its own inverse:
+
+    >>> import moshbrac as mb
+    >>> t = mb.Transform.from_masses(1, 1, order="rel-cm")
+    >>> mb.apply(2, 0, t, mb.apply(2, 0, t, [1, 2, 3])).round(12)
+    array([1., 2., 3.])
     """
     cdef int quanta = quantum_number(nq, "nq"), total = quantum_number(L, "L"), status
     cdef Transform angle = as_transform(transform)

@@ -132,6 +132,15 @@ def block(nq, L, transform, *, tol=1e-12, threads=None, rows=None, columns=None)
     ------
     MemoryError
         If the matrix would not fit. `apply` needs none.
+
+    Examples
+    --------
+    For one quantum, the block is the matrix of the `Transform`:
+
+    >>> import moshbrac as mb
+    >>> mb.block(1, 1, mb.Transform(cos=0.6, sin=0.8))
+    array([[-0.6,  0.8],
+           [ 0.8,  0.6]])
     """
     cdef int quanta = quantum_number(nq, "nq"), total = quantum_number(L, "L")
     cdef Transform angle = as_transform(transform)

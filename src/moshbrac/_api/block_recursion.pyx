@@ -19,11 +19,11 @@ from moshbrac._engine.tasks cimport FamilyTasks, run_families_on
 
 
 cdef enum:
-    CACHED_BRACKETS = 2000000  # in a step of more, the next one finds nothing in the caches
+    CACHED_BRACKETS = 1200000  # in a step of more, the next one finds nothing in the caches
 
 
 cdef struct LevelStep:
-    int nq, first_m
+    int nq, first_m, last_m
     bint streams
     double* parents
     double* rows
@@ -39,8 +39,11 @@ cdef int advance_family(void* context, Engine* engine, int m, int n,
     if m < family.level:
         parents = block_columns(step.parents, step.first_m, family.level - 1, width, m, n)
     cdef RestartPlan* plan = &step.plans[(m - step.first_m) * mirror_pairs(width) + n]
+    # Only half of the N are computed, so the last row is a parent only where there is one N.
+    cdef bint is_last = width == 1 and m >= min(step.last_m, family.level - 1)
+    cdef bint is_first = m == step.first_m and n == 0
     if step.streams:
-        return stream_level(engine, n, &parents, &family, plan, stop)
+        return stream_level(engine, n, &parents, is_first or is_last, &family, plan, stop)
     return compute_level(engine, n, &parents, &family, plan, stop)
 
 
@@ -74,19 +77,18 @@ cdef class BlockRecursion:
         self.part = packed_part(top, L, self.part.co, self.part.si, self.part.tol)
         self.first_m, self.last_m = first_m, last_m
 
-    def step(self, int nq, parents, rows):
-        """Fill `rows` for nq from `parents`, which the step to nq - 2 filled."""
+    def step(self, int nq, parents, rows, int low_m, int high_m):
+        """Fill these M of `rows` for nq from `parents`, which the steps to nq - 2 filled."""
         cdef Py_ssize_t count = (self.last_m - self.first_m + 1) * mirror_pairs(self.part.pitch)
         cdef LevelStep step = LevelStep(
-            nq=nq, first_m=self.first_m, streams=rows.size > CACHED_BRACKETS,
+            nq=nq, first_m=self.first_m, last_m=self.last_m, streams=rows.size > CACHED_BRACKETS,
             parents=address(parents), rows=address(rows),
             plans=<RestartPlan*>reserve(&self.plans, count * sizeof(RestartPlan) // sizeof(double)))
         if step.plans == NULL:
             raise_for(NO_MEMORY)
         cdef FamilyTasks families = FamilyTasks(
-            parts=&self.part, count=1, first_m=self.first_m,
-            last_m=min(self.last_m, level_of(nq, self.part.L)), halved=True, action=advance_family,
-            context=&step)
+            parts=&self.part, count=1, first_m=low_m, last_m=min(high_m, level_of(nq, self.part.L)),
+            halved=True, action=advance_family, context=&step)
         cdef int workers = useful_workers(self.pool.size + 1, rows.size, True), status
         cdef StopCheck stop = stop_on_signal()
         with nogil:

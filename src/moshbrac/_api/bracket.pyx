@@ -229,6 +229,9 @@ cdef object bracket_in(const Rule* rule, tuple arguments, tuple names, double co
 def bracket(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L, transform):
     """Compute the bracket <n1' l1' n2' l2' | n1 l1 n2 l2> at total angular momentum L.
 
+    It is the coefficient of the primed state in the unprimed one: Eq. (7) of V. D. Efros, Comput.
+    Phys. Commun. 265 (2021) 108005.
+
     Parameters
     ----------
     n1p, l1p, n2p, l2p : int or array_like
@@ -252,6 +255,15 @@ def bracket(n1p, l1p, n2p, l2p, n1, l1, n2, l2, L, transform):
 
     Each thread caches what it has computed, and a batch of arrays orders its own work. For many
     brackets of a known range, `Table` is faster.
+
+    Examples
+    --------
+    >>> import moshbrac as mb
+    >>> t = mb.Transform.from_masses(1, 1, order="rel-cm")
+    >>> print(f"{mb.bracket(6, 4, 0, 0, 3, 2, 2, 4, 4, t):.10f}")
+    0.1525631287
+    >>> mb.bracket(0, [1, 0], 0, [0, 1], 0, 1, 0, 0, 1, t).round(4)
+    array([-0.7071,  0.7071])
     """
     cdef Transform angle = as_transform(transform)
     cdef Rule rule = own_rule()

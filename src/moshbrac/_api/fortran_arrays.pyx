@@ -9,10 +9,16 @@ from moshbrac._base.platform cimport (
 from moshbrac._base.states cimport MAX_LEVELS, MAX_QUANTA, dimension, level_of
 from moshbrac._base.threads cimport count_work
 from moshbrac._engine.error_estimate cimport RestartPlan
-from moshbrac._engine.layout cimport fortran_columns, run_of, unmirrored_family
-from moshbrac._engine.recursion cimport Engine, Part, compute_level, prepare_engine, release_engine
-from moshbrac._engine.simd cimport Columns, Family
+from moshbrac._engine.layout cimport fortran_columns, packed_columns, run_of, unmirrored_family
+from moshbrac._engine.recursion cimport (
+    Engine, Part, compute_family, compute_level, fold_sign, prepare_engine, release_engine,
+)
+from moshbrac._engine.simd cimport HALF_SCRATCH, Columns, Family, loops
 from moshbrac._engine.tasks cimport FamilyTasks, run_families
+
+cdef enum:
+    COLLIDING_CELLS = 128  # a quarter of the 4 kB after which the sets of an L1 cache repeat
+    CROWDED_COLUMNS = 4    # fewer fit such sets side by side
 
 
 # One thread's FIRSTCALL tables.
@@ -39,12 +45,44 @@ def cache_counts():
     return saved.hits, saved.misses
 
 
+cdef struct Destination:
+    const Engine* engine
+    double* brac
+    int extent
+
+
+cdef int copy_level(void* context, Family* family, int n) noexcept nogil:
+    cdef const Destination* to = <Destination*>context
+    cdef int m = family.level + 1 - family.count
+    cdef Family target = unmirrored_family(
+        fortran_columns(to.brac, to.engine.part.pitch, to.extent, family.count - 1), family.level, m)
+    target.fold_sign = fold_sign(to.engine, m, n)
+    loops().unfold(&to.engine.coeffs, &target, family.columns.data)
+    return OK
+
+
+cdef inline bint columns_collide(int pitch, int extent) noexcept nogil:
+    # Whether a level's columns fall on the same few sets of a cache, and so evict each other.
+    return fortran_columns(NULL, pitch, extent, 0).column % COLLIDING_CELLS == 0
+
+
+cdef int fill_through_scratch(Engine* engine, int m, int n, double* brac, int extent,
+                              StopCheck* stop) noexcept nogil:
+    cdef int top = engine.coeffs.top
+    cdef Destination to = Destination(engine=engine, brac=brac, extent=extent)
+    cdef Family family = unmirrored_family(packed_columns(NULL, top, engine.part.pitch), top, m)
+    family.storage = HALF_SCRATCH
+    return compute_family(engine, n, &family, copy_level, &to, stop)
+
+
 cdef int fill_family(Engine* engine, int m, int n, double* brac, int extent,
                      StopCheck* stop) noexcept nogil:
     cdef int level, status
     cdef Family family
     cdef Columns parents
     cdef RestartPlan plan
+    if engine.coeffs.top - m >= CROWDED_COLUMNS and columns_collide(engine.part.pitch, extent):
+        return fill_through_scratch(engine, m, n, brac, extent, stop)
     for level in range(m, engine.coeffs.top + 1):
         family = unmirrored_family(fortran_columns(brac, engine.part.pitch, extent, level - m),
                                    level, m)

@@ -24,6 +24,12 @@ def states(nq: Whole, L: Whole) -> NDArray[np.intp]:
     numpy.ndarray
         Integers of shape (dim, 4): n1, l1, n2, l2. They are ordered by l1 + l2, then n1, then
         l1. dim is 0 where no state has these `nq` and `L`.
+
+    Examples
+    --------
+    >>> import moshbrac as mb
+    >>> mb.states(2, 0).tolist()
+    [[0, 0, 1, 0], [1, 0, 0, 0], [0, 1, 0, 1]]
     """
     return block_states(quantum_number(nq, "nq"), quantum_number(L, "L"))
 

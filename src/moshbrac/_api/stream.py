@@ -1,4 +1,4 @@
-"""Blocks one after another, each computed from the last, in two alternating buffers."""
+"""Blocks one after another, each computed from the last, at alternating ends of one buffer."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
@@ -9,7 +9,7 @@ from moshbrac._api.block_recursion import BlockRecursion
 from moshbrac._api.table_memory import compute_bands
 from moshbrac._base.checks import flag, thread_request
 from moshbrac._base.indexing import band_spans, block_dim, block_start, part_quanta, row_range
-from moshbrac._base.memory import Array, allocate, require, slices
+from moshbrac._base.memory import Array, allocate, allocate_whole_pages, require, slices
 from moshbrac._base.progress import Advance, progress_bar
 from moshbrac._base.spec import Spec
 from moshbrac._base.transform import Transform
@@ -18,6 +18,7 @@ from moshbrac._base.types import Flag, Momenta, Real, Whole
 Blocks = Iterator[tuple[int, int, Array]]
 
 _ADVICE = "write_table() streams in smaller pieces, and apply() needs no matrix"
+_LARGE_BLOCK = 1 << 20  # brackets; from here on, fresh memory takes longer than some more calls
 
 
 def _rows_size(nq: int, L: int, first_m: int, last_m: int) -> int:
@@ -25,16 +26,53 @@ def _rows_size(nq: int, L: int, first_m: int, last_m: int) -> int:
     return (end - first) * block_dim(nq, L)
 
 
+def _waves(nq: int, L: int, capacity: int, is_at_start: bool) -> Iterator[tuple[int, int]]:
+    """Split the M of a block that overlaps its parents, so that none is overwritten before its use.
+
+    The block grows from its end of the buffer, and the parents that it covers are done with.
+    """
+    level = len(part_quanta(nq, L)) - 1
+    order = range(level + 1) if is_at_start else range(level, -1, -1)
+    occupied = block_dim(nq - 2, L) ** 2
+    wave: list[int] = []
+    for m in order:
+        size = _rows_size(nq, L, m, m)
+        if occupied + size > capacity:
+            yield min(wave), max(wave)
+            occupied -= sum(_rows_size(nq - 2, L, done, done) for done in wave if done < level)
+            wave = []
+        occupied += size
+        wave.append(m)
+    yield min(wave), max(wave)
+
+
 def _levels(
-    recursion: BlockRecursion, L: int, top: int, first_m: int, last_m: int, buffers: list[Array]
+    recursion: BlockRecursion, L: int, top: int, first_m: int, last_m: int, buffer: Array
 ) -> Iterator[tuple[int, Array]]:
-    """Yield nq and the rows with first_m <= M <= last_m; the top level lands in buffers[0]."""
+    """Yield nq and the rows with first_m <= M <= last_m. Only whole blocks may overlap."""
     recursion.begin(top, L, first_m, last_m)
+    parents = buffer[:0]
     for nq in part_quanta(top, L)[first_m:]:
-        turn = (top - nq) // 2 % 2
-        rows = buffers[turn][: _rows_size(nq, L, first_m, last_m)]
-        recursion.step(nq, buffers[1 - turn], rows)
+        size = _rows_size(nq, L, first_m, last_m)
+        is_at_start = (top - nq) % 4 == 0
+        rows = buffer[:size] if is_at_start else buffer[buffer.size - size :]
+        if size + parents.size <= buffer.size:
+            recursion.step(nq, parents, rows, first_m, last_m)
+        else:
+            for low_m, high_m in _waves(nq, L, buffer.size, is_at_start):
+                recursion.step(nq, parents, rows, low_m, high_m)
         yield nq, rows
+        parents = rows
+
+
+def _capacity(top: int, L: int, threads: int) -> int:
+    """Return the brackets that a part's buffer must hold. Threads need many M at once."""
+    size = block_dim(top, L) ** 2
+    if top - 2 < L:
+        return size
+    if threads == 1 and size > _LARGE_BLOCK:
+        return size + _rows_size(top - 2, L, 0, 0)
+    return size + block_dim(top - 2, L) ** 2
 
 
 def pieces(spec: Spec, L: int, top: int, threads: int) -> Iterator[tuple[int, Array]]:
@@ -47,11 +85,10 @@ def _plain_pieces(
     spec: Spec, L: int, top: int, threads: int, what: str, advice: str
 ) -> Iterator[tuple[int, Array]]:
     size = _rows_size(top, L, 0, 0)
-    require(16 * size, what, advice)
-    buffers = [allocate((size,), what, advice) for _ in range(2)]
+    buffer = allocate((2 * size,), what, advice)
     recursion = BlockRecursion(spec.transform, spec.tol, threads, size)
     for m in range(len(part_quanta(top, L))):
-        for nq, rows in _levels(recursion, L, top, m, m, buffers):
+        for nq, rows in _levels(recursion, L, top, m, m, buffer):
             yield block_start(nq, L) + row_range(nq, L, m, m)[0] * block_dim(nq, L), rows
 
 
@@ -80,7 +117,7 @@ def blocks(
     copy: Flag = True,
     progress: Flag = False,
 ) -> Blocks:
-    """Compute the blocks of a table one at a time, in the memory of about two.
+    """Compute the blocks of a table one at a time, in the memory of two at most.
 
     Parameters
     ----------
@@ -101,19 +138,23 @@ def blocks(
     ------
     MemoryError
         If the two largest blocks would not fit.
+
+    Examples
+    --------
+    >>> import moshbrac as mb
+    >>> t = mb.Transform.from_masses(1, 1, order="rel-cm")
+    >>> [(nq, matrix.shape) for nq, L, matrix in mb.blocks(4, t, L=0)]
+    [(0, (1, 1)), (2, (3, 3)), (4, (6, 6))]
     """
     spec = Spec.checked(nqmax, transform, L, parity, tol)
     requested, copy, parts = thread_request(threads), flag(copy, "copy"), spec.parts()
     bar = progress_bar(spec.size(), progress)
-    sizes = [
-        max((block_dim(top - back, lam) ** 2 for lam, top, *_ in parts if top >= back), default=0)
-        for back in (0, 2)
-    ]
+    largest = max((block_dim(top, lam) ** 2 for lam, top, *_ in parts), default=0)
+    capacity = max((_capacity(top, lam, requested) for lam, top, *_ in parts), default=0)
     what = f"blocks({spec.nqmax})"
-    require(8 * (sum(sizes) + copy * sizes[0]), what, _ADVICE)
-    return counted(
-        _blocks(spec, requested, copy, [allocate((n,), what, _ADVICE) for n in sizes]), bar
-    )
+    require(8 * (capacity + copy * largest), what, _ADVICE)
+    buffer = allocate_whole_pages(capacity, what, _ADVICE)
+    return counted(_blocks(spec, requested, copy, buffer, largest), bar)
 
 
 def counted(matrices: Blocks, bar: AbstractContextManager[Advance]) -> Blocks:
@@ -125,11 +166,11 @@ def counted(matrices: Blocks, bar: AbstractContextManager[Advance]) -> Blocks:
             del matrix  # or two copies would be alive while the next is made
 
 
-def _blocks(spec: Spec, threads: int, copy: bool, buffers: list[Array]) -> Blocks:
-    recursion = BlockRecursion(spec.transform, spec.tol, threads, buffers[0].size)
+def _blocks(spec: Spec, threads: int, copy: bool, buffer: Array, largest: int) -> Blocks:
+    recursion = BlockRecursion(spec.transform, spec.tol, threads, largest)
     for L, top, *_ in spec.parts():
         last_m = len(part_quanta(top, L)) - 1
-        for nq, rows in _levels(recursion, L, top, 0, last_m, buffers):
+        for nq, rows in _levels(recursion, L, top, 0, last_m, buffer):
             yield nq, L, _hand_over(rows, nq, L, copy)
 
 

@@ -14,6 +14,8 @@ from moshbrac._base.limits import available, fits
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+_HUGE_PAGE_CELLS = 1 << 18  # 2 MB
+
 
 def format_bytes(size: float) -> str:
     """Spell a number of bytes in decimal units."""
@@ -71,3 +73,12 @@ def allocate(shape: tuple[int, ...], what: str, advice: str, sparse: bool = Fals
     with suppress(OSError):  # a kernel without huge pages
         pages.madvise(mmap.MADV_NOHUGEPAGE)
     return np.ndarray(shape, buffer=pages, order="F")
+
+
+def allocate_whole_pages(count: int, what: str, advice: str) -> Array:
+    """Return uninitialised cells. Many lie in whole huge pages, which are far cheaper to touch."""
+    if count < 2 * _HUGE_PAGE_CELLS:
+        return allocate((count,), what, advice)
+    cells = allocate((count + 2 * _HUGE_PAGE_CELLS,), what, advice)
+    first = -(cells.__array_interface__["data"][0] // cells.itemsize) % _HUGE_PAGE_CELLS
+    return cells[first : first + count]

@@ -25,6 +25,15 @@ cdef class Transform:
     ----------
     cos, sin : float
         The normalised values.
+
+    Examples
+    --------
+    For two equal masses, with the relative motion as the first primed oscillator:
+
+    >>> import moshbrac as mb
+    >>> t = mb.Transform.from_masses(1, 1, order="rel-cm")
+    >>> print(f"{t.cos:.4f} {t.sin:.4f}")
+    -0.7071 0.7071
     """
 
     def __cinit__(self, cos, sin):

@@ -37,9 +37,10 @@ cdef int prepare_engine(Engine* engine, const Part* part) noexcept nogil
 cdef void release_engine(Engine* engine) noexcept nogil
 cdef Engine* new_engines(int count) noexcept nogil
 cdef void free_engines(Engine* engines, int count) noexcept nogil
+cdef double fold_sign(const Engine* engine, int m, int n) noexcept nogil
 cdef int compute_level(Engine* engine, int n, const Columns* parents, const Family* family,
                        RestartPlan* plan, StopCheck* stop) noexcept nogil
-cdef int stream_level(Engine* engine, int n, const Columns* parents, const Family* family,
-                      RestartPlan* plan, StopCheck* stop) noexcept nogil
+cdef int stream_level(Engine* engine, int n, const Columns* parents, bint parents_at_end,
+                      const Family* family, RestartPlan* plan, StopCheck* stop) noexcept nogil
 cdef int compute_family(Engine* engine, int n, const Family* family, Visit visit, void* context,
                         StopCheck* stop) noexcept nogil

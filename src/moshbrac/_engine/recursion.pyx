@@ -11,7 +11,7 @@ from moshbrac._engine.error_estimate cimport is_precise, make_plan, rotated_at
 from moshbrac._engine.layout cimport packed_columns, unmirrored_family
 from moshbrac._engine.precise_recursion cimport precise_level, release_precise, set_precise
 from moshbrac._engine.rotation cimport release_rotation, rotate_columns, set_rotation
-from moshbrac._engine.simd cimport HALF_SCRATCH, MAX_LANES, OUTPUT, SCRATCH, loops
+from moshbrac._engine.simd cimport HALF_SCRATCH, MAX_LANES, OUTPUT, SCRATCH, STAGED, loops
 from moshbrac._engine.starting_columns cimport Angle, angle_of, build_start_tables, start_column
 
 
@@ -54,6 +54,15 @@ cdef void free_engines(Engine* engines, int count) noexcept nogil:
         free(engines)
 
 
+cdef double fold_sign(const Engine* engine, int m, int n) noexcept nogil:
+    # At equal masses each run is its own reverse times this; otherwise it is 0.
+    cdef const Part* part = &engine.part
+    cdef int power = epsilon_of(part.nq, part.L) + l2_of(m, n, part.L)
+    if not engine.start.angle.folded:
+        return 0
+    return phase(power + (part.nq if engine.start.angle.sc < 0 else 0))
+
+
 cdef int compute_level(Engine* engine, int n, const Columns* parents, const Family* family,
                        RestartPlan* plan, StopCheck* stop) noexcept nogil:
     # One level of a family. Its first level needs no parents, and makes the plan.
@@ -68,8 +77,7 @@ cdef int compute_level(Engine* engine, int n, const Columns* parents, const Fami
     cdef int count = rotated_at(plan, steps, restarts)
     cdef const Angle* angle = &engine.start.angle
     cdef Family target = family[0]
-    if angle.folded:
-        target.fold_sign = phase(eps + l2 + (part.nq if angle.sc < 0 else 0))
+    target.fold_sign = fold_sign(engine, m, n)
     if is_precise(plan, steps):
         status = precise_level(&engine.precise, &engine.start, &target, part.pitch, n,
                                plan.last_precise, stop)
@@ -83,7 +91,7 @@ cdef int compute_level(Engine* engine, int n, const Columns* parents, const Fami
                            / (tables.step[l1][n1] + tables.step[l2][steps - n1]))
         loops().step(&engine.coeffs, &target, parents, weights, angle.cc, angle.ss)
     if count:
-        status = rotate_columns(&engine.rotation, family, part.pitch, n, restarts, count, stop)
+        status = rotate_columns(&engine.rotation, &target, part.pitch, n, restarts, count, stop)
         if status != OK:
             return status
     if family.mirror.data != NULL:
@@ -91,20 +99,27 @@ cdef int compute_level(Engine* engine, int n, const Columns* parents, const Fami
     return count_work(stop, family.count * level_size(family.level, part.pitch))
 
 
-cdef int stream_level(Engine* engine, int n, const Columns* parents, const Family* family,
-                      RestartPlan* plan, StopCheck* stop) noexcept nogil:
+cdef int stream_level(Engine* engine, int n, const Columns* parents, bint parents_at_end,
+                      const Family* family, RestartPlan* plan, StopCheck* stop) noexcept nogil:
     # As `compute_level`, for a block that is too large for the caches. An ordinary store would
     # first read its line from main memory; a streaming one does not, but must fill whole lines.
     cdef int width = engine.part.pitch
-    cdef Py_ssize_t size = family.count * level_size(family.level, width)
-    cdef double* scratch = reserve_finite(&engine.levels, size)
+    cdef Py_ssize_t column = level_size(family.level, width) + MAX_LANES
+    cdef double* scratch = reserve_finite(&engine.levels, family.count * column)
     if scratch == NULL:
         return NO_MEMORY
-    cdef Family cached = unmirrored_family(packed_columns(scratch, family.level, width),
-                                           family.level, family.level + 1 - family.count)
-    cdef int status = compute_level(engine, n, parents, &cached, plan, stop)
+    cdef int m = family.level + 1 - family.count
+    cdef Family staged = unmirrored_family(packed_columns(scratch, family.level, width),
+                                           family.level, m)
+    staged.columns.column = column
+    staged.storage = OUTPUT if parents_at_end else STAGED
+    cdef int status = compute_level(engine, n, parents, &staged, plan, stop)
+    cdef Family target = family[0]
+    target.fold_sign = fold_sign(engine, m, n)
+    cdef Columns next_parents = parents[0]
+    next_parents.data += level_size(family.level - 1, width)  # those of N + 1 are one row further
     if status == OK:
-        loops().stream(&engine.coeffs, family, scratch)
+        loops().stream(&engine.coeffs, &target, &staged.columns, &next_parents)
     return status
 
 

@@ -150,13 +150,19 @@ cdef int sum_series(const Rotation* rotation, const Batch* batch, int half, int 
 
 cdef void write_column(const Rotation* rotation, const Batch* batch, int vector,
                        const Family* family, int pitch, int column) noexcept nogil:
-    cdef int width = width_of(rotation.nq, rotation.L), m, n1, n
+    # A fold is made exact, because later loops may read either half of a run.
+    cdef int width = width_of(rotation.nq, rotation.L), m, n1, n, last, place
     cdef double* run
     for m in range(batch.level + 1):
         run = run_of(&family.columns, column, m)
+        last = (batch.level - m) * pitch + width - 1
         for n1 in range(batch.level - m + 1):
             for n in range(width):
-                run[n1 * pitch + n] = result(rotation, batch, vector, m, n1, n)
+                place = n1 * pitch + n
+                if family.fold_sign and 2 * place > last:
+                    run[place] = family.fold_sign * run[last - place]
+                else:
+                    run[place] = result(rotation, batch, vector, m, n1, n)
 
 
 cdef int rotate_columns(Rotation* rotation, const Family* family, int pitch, int n, const int* n1s,

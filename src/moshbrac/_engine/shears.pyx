@@ -75,7 +75,10 @@ cdef int shear_to_shells(Shears* shears, const Entry* entry, bint lone, double c
     cdef int target = e1p, power = 0, l1, l2, n, n1, n2, limb
     cdef State source = column[0]
     # The symmetries bring |phi| down to pi / 4, and make oscillator 1 the one with fewer quanta.
-    cdef bint exchanged = abs(si) > abs(co) and not has_equal_masses(co, si)
+    # At equal masses they can do that on both sides.
+    cdef bint exchanged = abs(si) > abs(co)
+    if has_equal_masses(co, si):
+        exchanged = (2 * e1p > nq) != (2 * (2 * source.n1 + source.l1) > nq)
     if exchanged:
         co, si, target, power = si, co, nq - target, eps + source.l2
     if target + 2 * source.n1 + source.l1 > nq:
@@ -85,7 +88,13 @@ cdef int shear_to_shells(Shears* shears, const Entry* entry, bint lone, double c
     cdef ShearJob job
     job.nq, job.L, job.eps, job.target = nq, L, eps, target
     job.e1, job.l1, job.n = 2 * source.n1 + source.l1, source.l1, n_of(source.l1, source.l2, L)
-    job.last_n1 = (entry.row.n2 if exchanged else entry.row.n1) if lone else target // 2
+    cdef int first_n = 0, last_n = width - 1
+    job.first_n1 = 0
+    job.last_n1 = target // 2
+    if lone:
+        job.first_n1 = job.last_n1 = entry.row.n2 if exchanged else entry.row.n1
+        n = n_of(entry.row.l1, entry.row.l2, L)
+        first_n = last_n = width - 1 - n if exchanged else n
     if run_shears(shears, &job, copysign(1, si * co) if has_equal_masses(co, si) else si / co):
         return NO_MEMORY
 
@@ -94,10 +103,11 @@ cdef int shear_to_shells(Shears* shears, const Entry* entry, bint lone, double c
     cdef double scale = scale_of(source.n1, source.l1, source.n2, source.l2, L), value
     cdef bint reverse = exchanged != (2 * e1p > nq)
     cdef const double* row
-    for n1 in range(job.last_n1 if lone else 0, job.last_n1 + 1):
+    for n1 in range(job.first_n1, job.last_n1 + 1):
         l1 = target - 2 * n1
         row = job.raised + job.limbs * job.pitch * l1
-        for n in range(max(0, (l1 + L - eps - nq + target) // 2), min(l1, L) - eps + 1):
+        for n in range(max(first_n, (l1 + L - eps - nq + target) // 2),
+                       min(last_n, l1 - eps) + 1):
             l2 = l2_of(l1 - n - eps, n, L)
             n2 = (nq - target - l2) >> 1
             value = row[n]

@@ -8,6 +8,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         OUTPUT "MB_OUTPUT"
         SCRATCH "MB_SCRATCH"
         HALF_SCRATCH "MB_HALF_SCRATCH"
+        STAGED "MB_STAGED"
 
     ctypedef struct Columns "mb_columns":
         double* data
@@ -54,7 +55,7 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         double** secants
 
     ctypedef struct ShearJob "mb_shears":
-        int nq, L, eps, e1, l1, n, target, last_n1, limbs
+        int nq, L, eps, e1, l1, n, target, first_n1, last_n1, limbs
         Py_ssize_t pitch
         const Powers* powers
         double* factors
@@ -68,7 +69,9 @@ cdef extern from "_engine/kernels/loops.h" nogil:
         void (*step)(const Coefficients*, const Family*, const Columns*, const double*, double,
                      double) noexcept nogil
         void (*mirror)(const Coefficients*, const Family*) noexcept nogil
-        void (*stream)(const Coefficients*, const Family*, const double*) noexcept nogil
+        void (*unfold)(const Coefficients*, const Family*, const double*) noexcept nogil
+        void (*stream)(const Coefficients*, const Family*, const Columns*,
+                       const Columns*) noexcept nogil
         void (*precise_seed)(const PreciseJob*, const double*, const double*,
                              double*) noexcept nogil
         void (*precise_start)(const PreciseJob*, const double*, const double*, const double*,

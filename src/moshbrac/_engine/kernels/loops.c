@@ -103,11 +103,42 @@ static void start(const mb_coefficients *coeffs, const mb_family *family, const 
     restore_mode(mode);
 }
 
+INLINE void unfold_columns(const mb_coefficients *coeffs, const mb_family *family, const double *copy,
+                           int folded)
+{
+    const double *const v1 = coeffs->v1;
+    const int is_dense = coeffs->count == coeffs->pitch;
+    for (int i = 0; i < family->count; i++) {
+        target t = first_run(coeffs, family, i, folded);
+        for (int m = 0; m <= family->level; m++) {
+            ptrdiff_t j = 0;
+            for (; is_dense && j + LANES <= t.computed; j += LANES) {
+                const destination out = make_destination(&t, j, splat(1));
+                emit(&out, load(copy + j), folded, 1, 1);
+            }
+            for (; j < t.computed; j += LANES) {
+                const vec states = mul(load(v1 + j), leading_ones(t.computed - j));
+                const destination out = make_destination(&t, j, states);
+                emit(&out, load(copy + j), folded, is_whole(out.lanes), 1);
+            }
+            copy += (family->level - m + 1) * coeffs->pitch;
+            next_run(&t, coeffs, family, folded);
+        }
+    }
+}
+
+static void unfold(const mb_coefficients *coeffs, const mb_family *family, const double *copy)
+{
+    if (family->fold_sign != 0) unfold_columns(coeffs, family, copy, 1);
+    else unfold_columns(coeffs, family, copy, 0);
+}
+
 /* A term with no source state has coefficient zero, but its cell is still read. How safely:
  * PLAIN inside a packed column, FILTERED where the cell may hold NaN, GUARDED where it may lie
  * outside the array or in another thread's column. SCRATCH is PLAIN without prefetching. INNER is
- * for padded rows with n1' > 0 and n2' > 0, where only the terms that change N' need filtering. */
-enum { PLAIN, FILTERED, GUARDED, SCRATCH, INNER };
+ * for padded rows with n1' > 0 and n2' > 0, where only the terms that change N' need filtering.
+ * STAGED reads like PLAIN and writes like SCRATCH. */
+enum { PLAIN, FILTERED, GUARDED, SCRATCH, STAGED, INNER };
 
 /* One of the six terms of T1 and T2, for one vector of rows. */
 typedef struct {
@@ -183,7 +214,7 @@ INLINE void pin_masks(operators *op, destination *out, int care, int folded)
 {
     pin(&out->lanes);
     if (folded) pin(&out->back_lanes);
-    if (care == PLAIN || care == SCRATCH) return;
+    if (care == PLAIN || care == SCRATCH || care == STAGED) return;
     pin(&op->up.lanes), pin(&op->down.lanes);
     if (care == INNER || folded) return;
     pin(&op->p1.lanes), pin(&op->p2.lanes), pin(&op->above.lanes), pin(&op->below.lanes);
@@ -195,9 +226,11 @@ INLINE void step_rows(const operators *given, const job *run, const double *pare
     const double *weight = run->weights, *const end = weight + run->count;
     operators copy = *given, *const op = &copy;
     const double *copy_line = run->copy + (parent - run->parents) * run->count;
+    const int far = care != SCRATCH && care != STAGED;
     vec carry = splat(0);
     do {
         if (care == SCRATCH) prefetch_far(copy_line), copy_line += LANES;
+        if (care == STAGED) prefetch_far(parent + run->above + out.gap);
         pin_masks(op, &out, care, folded);
         if (care == PLAIN || care == GUARDED) {
             /* Packed blocks stream from main memory; a padded family stays in the caches. */
@@ -207,18 +240,19 @@ INLINE void step_rows(const operators *given, const job *run, const double *pare
         }
         const vec child = apply_operators(op, run, parent, &carry, care, folded);
         /* Adding zero removes the sign that a zero may have taken from a cell that is no state. */
-        emit(&out, madd(splat(*weight), child, splat(0)), reversed, whole, care != SCRATCH);
+        emit(&out, madd(splat(*weight), child, splat(0)), reversed, whole, far);
         parent += run->parent_stride;
         out.cell += run->child_stride;
     } while (++weight != end);
     if (run->closing)
-        emit(&out, madd(splat(*weight), carry, splat(0)), reversed, whole, care != SCRATCH);
+        emit(&out, madd(splat(*weight), carry, splat(0)), reversed, whole, far);
 }
 
 INLINE void step_vector(const operators *op, const job *run, const double *parent, destination out,
                         int care, int folded)
 {
-    if (is_whole(out.lanes)) step_rows(op, run, parent, out, care, folded, folded, 1);
+    if (care == STAGED) step_rows(op, run, parent, out, care, folded, 0, 1);
+    else if (is_whole(out.lanes)) step_rows(op, run, parent, out, care, folded, folded, 1);
     else step_rows(op, run, parent, out, care, folded, folded, 0);
 }
 
@@ -267,12 +301,12 @@ INLINE void step_run(const job *given, int care, int folded)
 /* Separate functions, so that each variant has all the registers to itself. */
 #define VARIANT(care, folded) \
     NOINLINE void step_run_##care##folded(const job *run) { step_run(run, care, folded); }
-VARIANT(PLAIN, 0) VARIANT(FILTERED, 0) VARIANT(GUARDED, 0) VARIANT(SCRATCH, 0)
-VARIANT(PLAIN, 1) VARIANT(FILTERED, 1) VARIANT(GUARDED, 1) VARIANT(SCRATCH, 1)
+VARIANT(PLAIN, 0) VARIANT(FILTERED, 0) VARIANT(GUARDED, 0) VARIANT(SCRATCH, 0) VARIANT(STAGED, 0)
+VARIANT(PLAIN, 1) VARIANT(FILTERED, 1) VARIANT(GUARDED, 1) VARIANT(SCRATCH, 1) VARIANT(STAGED, 1)
 
-static void (*const variants[2][4])(const job *) = {
-    {step_run_PLAIN0, step_run_FILTERED0, step_run_GUARDED0, step_run_SCRATCH0},
-    {step_run_PLAIN1, step_run_FILTERED1, step_run_GUARDED1, step_run_SCRATCH1},
+static void (*const variants[2][5])(const job *) = {
+    {step_run_PLAIN0, step_run_FILTERED0, step_run_GUARDED0, step_run_SCRATCH0, step_run_STAGED0},
+    {step_run_PLAIN1, step_run_FILTERED1, step_run_GUARDED1, step_run_SCRATCH1, step_run_STAGED1},
 };
 
 /* No earlier run has asked for these. */
@@ -290,7 +324,8 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
 {
     const int level = family->level, count = family->count - 1;
     const int folded = family->fold_sign != 0, packed = parents->shrink != 0;
-    const int scratch = family->storage != MB_OUTPUT;
+    const int scratch = family->storage == MB_SCRATCH || family->storage == MB_HALF_SCRATCH;
+    const int staged = family->storage == MB_STAGED;
     const int groups = 1 + (count - 1) / (packed && !scratch ? PACKED_GROUP : PADDED_GROUP);
     const ptrdiff_t pitch = coeffs->pitch, top = coeffs->top + 1 - level;
     const ptrdiff_t size = level * parents->run - level * (level - 1) / 2 * parents->shrink;
@@ -321,7 +356,7 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
         run.weights = weights + first;
         run.children = first_run(coeffs, family, first, folded);
         run.below = 0;
-        if (!scratch) request_first_runs(&run, parents->data + first * parents->column, packed);
+        if (!scratch && !staged) request_first_runs(&run, parents->data + first * parents->column, packed);
         for (int m = 0; m <= family->last_run; m++) {
             /* In a padded array only the starting column lies near an end. The last run
              * is the one that has n2' = 0 in its first half. */
@@ -334,7 +369,8 @@ static void step(const mb_coefficients *coeffs, const mb_family *family, const m
             run.plus = coeffs->plus + m * run.period;
             run.up = coeffs->up + m * run.period;
             run.down = coeffs->down + m * run.period;
-            variants[folded][scratch ? SCRATCH : at_edge ? GUARDED : packed ? PLAIN : FILTERED](&run);
+            const int in_output = at_edge ? GUARDED : packed ? PLAIN : FILTERED;
+            variants[folded][scratch ? SCRATCH : staged ? STAGED : in_output](&run);
             run.copy += run.count * run.children.computed;
             next_run(&run.children, coeffs, family, folded);
             run.below = -gap;
@@ -402,8 +438,8 @@ static void term(const mb_coefficients *coeff_sets, const mb_term *job)
 }
 
 #define LOOPS(name) \
-    {name, start, step, mirror, stream, precise_seed, precise_start, precise_step, precise_round, \
-     term, powers, shears}
+    {name, start, step, mirror, unfold, stream, precise_seed, precise_start, precise_step, \
+     precise_round, term, powers, shears}
 #if defined(MB_AVX512)
 const mb_loops mb_loops_avx512 = LOOPS("avx512");
 #elif defined(MB_AVX2)

@@ -34,8 +34,10 @@ typedef struct {
 } mb_coefficients;
 
 /* Scratch memory stays in the caches, is one thread's own, and has finite numbers in and around
- * its columns. MB_HALF_SCRATCH needs only the first half of a run that has a fold. */
-enum { MB_OUTPUT, MB_SCRATCH, MB_HALF_SCRATCH };
+ * its columns. MB_HALF_SCRATCH needs only the first half of a run that has a fold. So does
+ * MB_STAGED, whose columns are on their way to `stream`, with a vector of room after each. Its
+ * parents are in the output, between other finite columns. */
+enum { MB_OUTPUT, MB_SCRATCH, MB_HALF_SCRATCH, MB_STAGED };
 
 /* The columns of one family at one level, and where their mirror images go. */
 typedef struct {
@@ -92,7 +94,7 @@ typedef struct {
     int nq, L, eps;
     int e1, l1, n;       /* the unprimed state; e = 2n + l */
     int target;          /* e1' */
-    int last_n1;         /* the rows of larger n1' are left out */
+    int first_n1, last_n1; /* the n1' that are wanted */
     int limbs;           /* 2 to MB_LIMBS */
     ptrdiff_t pitch;     /* whole vectors, with a cell beyond the last N */
     const mb_powers *powers;
@@ -112,8 +114,11 @@ typedef struct {
                  const double *weights, double cc, double ss);
     /* Fills the family's mirror from its packed columns: each run reversed, with signs. */
     void (*mirror)(const mb_coefficients *, const mb_family *);
-    /* Fills the family's packed columns and its mirror from a copy, by streaming stores. */
-    void (*stream)(const mb_coefficients *, const mb_family *, const double *copy);
+    /* Fills the family's columns from a packed copy, of which a fold needs only the first halves. */
+    void (*unfold)(const mb_coefficients *, const mb_family *, const double *copy);
+    /* Likewise for packed columns and their mirror, by streaming stores. */
+    void (*stream)(const mb_coefficients *, const mb_family *, const mb_columns *copy,
+                   const mb_columns *next_parents);
     /* A row of a seed from the two before it. `factors` are g of this row and of the last, and
      * sin^2 - cos^2. `terms` are four rows: 1 / g, and those of k - 1, k + 1 and the older row. */
     void (*precise_seed)(const mb_precise *, const double *factors, const double *terms, double *row);

@@ -46,45 +46,65 @@ static void mirror(const mb_coefficients *coeffs, const mb_family *family)
 
 INLINE int is_aligned(const double *p) { return (size_t)p % (LANES * sizeof(double)) == 0; }
 
-INLINE void stream_column(double *to, const double *from, ptrdiff_t size)
-{
-    ptrdiff_t j = 0;
-    for (; j < size && !is_aligned(to + j); j++) stream_one(to + j, from[j]);
-    for (; j + LANES <= size; j += LANES) stream_aligned(to + j, load(from + j));
-    for (; j < size; j++) stream_one(to + j, from[j]);
-}
+/* Where streaming stores go. Meanwhile the parents of the next family are asked for, so that the
+ * reading and the writing of main memory overlap. */
+typedef struct {
+    double *to;
+    const char *ahead;
+    ptrdiff_t pace; /* bytes by which that moves for each vector */
+} cursor;
 
-/* Each cell is stored once and in order, so that the CPU can send whole lines. */
-INLINE void stream_reversed(double *to, const double *from, const double *signs, double sign,
-                            ptrdiff_t length)
+/* Appends `count` cells of `from`, times `sign` and times `signs` unless that is NULL. Each cell is
+ * stored once and in order, so that the CPU can send whole lines. */
+INLINE void append(cursor *out, const double *from, const double *signs, double sign,
+                   ptrdiff_t count, int backwards)
 {
-    ptrdiff_t left = length;
-    for (; left > 0 && !is_aligned(to); left--)
-        stream_one(to++, sign * signs[left - 1] * from[left - 1]);
-    for (; left >= LANES; left -= LANES, to += LANES) {
-        const vec factor = mul(splat(sign), load(signs + left - LANES));
-        stream_aligned(to, reverse(mul(factor, load(from + left - LANES))));
+    const ptrdiff_t direction = backwards ? -1 : 1;
+    ptrdiff_t j = backwards ? count - 1 : 0;
+    double *to = out->to, *const end = to + count;
+    for (; to < end && !is_aligned(to); to++, j += direction)
+        stream_one(to, (signs ? sign * signs[j] : sign) * from[j]);
+    for (; to + LANES <= end; to += LANES, j += direction * LANES) {
+        const ptrdiff_t first = backwards ? j - (LANES - 1) : j;
+        const vec factor = signs ? mul(splat(sign), load(signs + first)) : splat(sign);
+        const vec x = mul(factor, load(from + first));
+        stream_aligned(to, backwards ? reverse(x) : x);
+        prefetch_far((const double *)out->ahead);
+        out->ahead += out->pace;
     }
-    for (; left > 0; left--) stream_one(to++, sign * signs[left - 1] * from[left - 1]);
+    for (; to < end; to++, j += direction) stream_one(to, (signs ? sign * signs[j] : sign) * from[j]);
+    out->to = end;
 }
 
-static void stream(const mb_coefficients *coeffs, const mb_family *family, const double *copy)
+static void stream(const mb_coefficients *coeffs, const mb_family *family, const mb_columns *copy,
+                   const mb_columns *next_parents)
 {
     const ptrdiff_t pitch = coeffs->pitch, longest = (family->level + 1) * pitch;
-    const ptrdiff_t size = longest * (family->level + 2) / 2;
-    for (int i = 0; i < family->count; i++) {
-        const double *from = copy + i * size;
-        stream_column(family->columns.data + i * family->columns.column, from, size);
-        if (!family->mirror.data) continue;
-        double *to = family->mirror.data + i * family->mirror.column;
-        double sign = family->mirror_sign;
-        for (ptrdiff_t length = longest; length > 0; length -= pitch) {
-            stream_reversed(to, from, coeffs->sign, sign, length);
-            from += length;
-            to += length;
-            sign = -sign;
+    const double fold = family->fold_sign, *const signs = coeffs->sign;
+    /* A column asks for the first half of what will be read of a run, and its mirror for the rest. */
+    const int shares = fold != 0 ? 4 : 2;
+    for (int i = 0; i < family->count; i++)
+        for (int mirrored = 0; mirrored <= (family->mirror.data != NULL); mirrored++) {
+            const mb_columns *const columns = mirrored ? &family->mirror : &family->columns;
+            const double *from = copy->data + i * copy->column;
+            const int has_parent = i + 1 < family->count;
+            const double *parent = has_parent ? next_parents->data + i * next_parents->column : from;
+            cursor out = {columns->data + i * columns->column, NULL, LANES * sizeof(double) / shares};
+            double sign = family->mirror_sign;
+            for (ptrdiff_t length = longest; length > 0; from += length, length -= pitch) {
+                const ptrdiff_t folded = fold != 0 ? length / 2 : 0;
+                out.ahead = (const char *)(parent + mirrored * length / shares);
+                if (mirrored) {
+                    append(&out, from, signs, sign * fold * signs[length - 1], folded, 0);
+                    append(&out, from, signs, sign, length - folded, 1);
+                } else {
+                    append(&out, from, NULL, 1, length - folded, 0);
+                    append(&out, from, NULL, fold, folded, 1);
+                }
+                parent += length - pitch;
+                sign = -sign;
+            }
         }
-    }
     end_streaming();
 }
 

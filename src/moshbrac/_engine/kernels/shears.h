@@ -65,7 +65,9 @@ INLINE double *factors_of(const mb_shears *job, int l1, int n)
 INLINE void tabulate_factors(const mb_shears *job)
 {
     static const double twice_n[MB_MAX_LANES] = {0, 2, 4, 6, 8, 10, 12, 14};
-    const int L = job->L, last_l1 = job->e1 > job->target ? job->e1 : job->target;
+    /* Lowering adds at most n1 to l1, and raising never passes n1' + l1'. */
+    const int lowered = (job->e1 + job->l1) / 2, raised = job->target - job->first_n1;
+    const int L = job->L, last_l1 = lowered > raised ? lowered : raised;
     const vec one = splat(1);
     for (int l1 = 0; l1 <= last_l1; l1++)
         for (int n = 0; n <= last_n(job, l1); n += LANES) {
@@ -214,7 +216,9 @@ INLINE void raise_to_target(const mb_shears *job, int limbs)
     double weights[MB_LIMBS * MB_POWER_CELLS];
     weigh_shells(job, weights, limbs);
     for (int e = 0; e <= job->target; e++) {
-        const span rows = shell_span(job, e, e - 2 * job->last_n1, e); /* U never lowers n1 */
+        /* U lowers neither n1 nor n1 + l1. */
+        const int highest = 2 * (job->target - job->first_n1) - e;
+        const span rows = shell_span(job, e, e - 2 * job->last_n1, highest);
         const span added = e <= job->e1 ? lowered_span(job, e) : none;
         for (int l1 = rows.low; l1 <= rows.high; l1 += 2) {
             row_step step = {job->nq - e, l1, 0, NULL, NULL, NULL, weights + e, NULL};
