@@ -1,6 +1,6 @@
 """Oxygen-16 in Hartree-Fock against emax: python plot_oxygen.py oxygen.png [EMAX].
 
-Needs matplotlib, and hartree_fock.py beside it.
+It takes a few minutes. Needs matplotlib, and hartree_fock.py beside it.
 """
 
 import sys
@@ -24,7 +24,7 @@ def energy(hw, emax):
 
 if __name__ == "__main__":
     path = sys.argv[1] if len(sys.argv) > 1 else "oxygen.png"
-    spaces = range(2, (int(sys.argv[2]) if len(sys.argv) > 2 else 6) + 1, 2)
+    spaces = range(2, (int(sys.argv[2]) if len(sys.argv) > 2 else 8) + 1, 2)
     figure = Figure(figsize=(6, 3.6), layout="constrained")
     axes = figure.subplots()
     for hw in (12, 16, 20):

@@ -14,7 +14,7 @@ from moshbrac import twobody as tb
 
 import public_api
 from helpers import DATA, assert_close, grid, optional
-from release_fixtures import NQMAX, SELECTION, TRANSFORM, force, later_objects
+from release_fixtures import NQMAX, SELECTION, TRANSFORM, force, hamiltonian, later_objects
 
 
 @pytest.fixture(params=sorted((DATA / "releases").iterdir()), ids=lambda path: path.name)
@@ -109,3 +109,24 @@ def test_what_release_0_2_0_pickled_by_reference():
     wave = b"cmoshbrac.twobody._waves\nWave\n(I0\nI2\nI1\nI1\nI0\nI0\ntR."
     assert pickle.loads(wave) == tb.Wave(0, 2, 1, 1, 0, 0)
     assert pickle.loads(b"cmoshbrac.twobody._interactions\nminnesota\n.") is tb.minnesota
+
+
+def test_what_release_0_3_0_pickled_for_its_workers():
+    def loaded(name):
+        return pickle.loads((DATA / "pickles_0.3.0" / f"{name}.pickle").read_bytes())
+
+    s = (0, 0, 1)
+    assert_close(loaded("force").matrix(1, 1, 1)[0, 0], -1.0877265763819413, 1e-8)
+    assert_close(loaded("lab")(s, s, s, 0, 1, s, s, s, 0, 1, 1, 1), -3.263179729145829, 1e-8)
+    assert_close(loaded("hamiltonian").energies()[0], -5.037472830688299, 1e-8)
+    assert loaded("evolved").lam == 2
+
+
+def test_a_hamiltonian_is_recognised(tmp_path):
+    folders = list(DATA.glob("releases/*/hamiltonian"))
+    assert folders
+    for folder in folders:
+        directory = shutil.copytree(folder, tmp_path / folder.parent.name)
+        finished = {path: path.stat().st_mtime_ns for path in directory.iterdir()}
+        hamiltonian(directory).write()
+        assert finished == {path: path.stat().st_mtime_ns for path in directory.iterdir()}

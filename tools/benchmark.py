@@ -3,7 +3,7 @@
     python tools/benchmark.py                  # speed, compact tables, calls and memory
     python tools/benchmark.py speed cliffs     # some sections
     python tools/benchmark.py scaling --plot docs/speed.png
-    python tools/benchmark.py compact --fortran libosbrac.so   # beside the author's OSBRAC
+    python tools/benchmark.py fortran --fortran libosbrac.so   # beside the author's OSBRAC
     python tools/benchmark.py eighty           # all even brackets to 80 quanta; minutes
     python tools/benchmark.py srg forces me3j --pair n3lo.bin  # beside matmul
 
@@ -30,13 +30,14 @@ import workloads as w
 from benchmark_applications import files, threebody, twobody
 from benchmark_calls import calls, conventions, lookups
 from benchmark_forces import forces, large_me3j, me3j, srg, write_and_remove
+from benchmark_high_quanta import fortran, high
 from measuring import measure, peak_megabytes, ratio_row, table
 
 
 def bulk_rows(rounds):
     ns = measure(
         {
-            "fill": w.fill(40),
+            "fill": w.fill(w.size_of(40)),
             **{("P", q): w.osbrac_sweep(q, "paper") for q in (12, 20)},
             **{("Table", q): w.table(q, None) for q in (12, 20)},
             ("osbrac", 40): w.osbrac_sweep(40, "stable"),
@@ -246,6 +247,8 @@ def main():
         for f in (
             speed,
             compact,
+            high,
+            fortran,
             cliffs,
             calls,
             conventions,
@@ -273,6 +276,7 @@ def main():
     parser.add_argument(
         "--fortran", metavar="LIBRARY", help="a shared library that exports osbrac_"
     )
+    parser.add_argument("--momenta", type=int, nargs="+", help="the L of the section high")
     parser.add_argument("--pair", help="a momentum-space file for the flows (default: a model)")
     args = parser.parse_args()
     if unknown := set(args.sections) - set(sections):

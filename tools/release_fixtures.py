@@ -7,6 +7,7 @@ import json
 import pickle
 import sys
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib.util import find_spec
@@ -63,7 +64,15 @@ def force():
     ).at_frequency(24)
 
 
+def hamiltonian(path):
+    """Return a folder of the kind that is written since release 0.4.0."""
+    from moshbrac import threebody as th
+
+    return th.HamiltonianFolder(path, *th.named_forces("N2LOsat", 20, 2), emax=1, e3max=2)
+
+
 def main(directory):
+    warnings.filterwarnings("ignore", ".* too (small|few)")  # the fixtures are toys
     directory.mkdir(parents=True)
     table = mb.Table(NQMAX, TRANSFORM, **SELECTION)
     table.save(directory / "table")
@@ -76,6 +85,8 @@ def main(directory):
         force().store(directory / "force")
         with LosesTasks(1) as executor, suppress(InterruptedError):
             force().store(directory / "unfinished_force", executor=executor)
+    if find_spec("moshbrac.threebody._public.hamiltonian_folder"):
+        hamiltonian(directory / "hamiltonian").write()
     for name, value in values.items():
         (directory / f"{name}.pickle").write_bytes(pickle.dumps(value, 4))
     (directory / "api.json").write_text(json.dumps(public_api.describe()) + "\n")

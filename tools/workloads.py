@@ -14,6 +14,7 @@ import moshbrac as mb
 EQUAL = mb.Transform.from_masses(1, 1, order="rel-cm")
 UNEQUAL = mb.Transform.from_masses(3, 1, order="rel-cm")
 METHODS = ("stable", "paper")
+LONGEST_ARRAY = 200_000_000  # beyond, the time per element is constant
 
 
 def size_of(nqmax, L=None):
@@ -50,9 +51,15 @@ def after_rehearsal(workload):
     return lambda: [workload(), workload()][1]
 
 
-def fill(nqmax):
-    array = np.ones(size_of(nqmax))
-    return timed(lambda: array.fill(2.0), array.size)
+def fill(size):
+    array = np.ones(min(size, LONGEST_ARRAY))
+    return timed(lambda: array.fill(2.0), array.size, repeats_for(array.size))
+
+
+def copy(size):
+    """Copy between touched arrays, which are too long for any cache."""
+    source, target = np.ones((2, min(max(size, LONGEST_ARRAY // 4), LONGEST_ARRAY)))
+    return timed(lambda: np.copyto(target, source), source.size)
 
 
 def ones(nqmax):
@@ -86,7 +93,7 @@ def osbrac_sweep(nqmax, method, L=None, transform=EQUAL):
     )
 
 
-def fortran_sweep(nqmax, library):
+def fortran_sweep(nqmax, library, L=None):
     """The same sweep by a library's OSBRAC(N, M, L, NQMAX, CO, SI, FIRSTCALL, BRAC)."""
     osbrac = ctypes.CDLL(os.path.abspath(library)).osbrac_
     whole = [ctypes.byref(ctypes.c_int(value)) for value in range(nqmax + 1)]
@@ -100,7 +107,7 @@ def fortran_sweep(nqmax, library):
     theirs = np.zeros_like(ours)
     family(1, 0, 4, theirs)
     np.testing.assert_allclose(theirs[ours != 0], ours[ours != 0], rtol=0, atol=1e-9)
-    return family_sweep(nqmax, None, family)
+    return family_sweep(nqmax, L, family)
 
 
 def blocks(nqmax, threads, L=None, transform=EQUAL):
@@ -110,7 +117,7 @@ def blocks(nqmax, threads, L=None, transform=EQUAL):
 
 
 def table(nqmax, threads, transform=EQUAL, **options):
-    size = size_of(nqmax)
+    size = size_of(nqmax, options.get("L"))
     return after_rehearsal(
         timed(
             lambda: mb.Table(nqmax, transform, parity=1, threads=threads, **options),

@@ -55,6 +55,11 @@ def clear_caches() -> None:
 
     No result depends on them. The largest holds the terms of chiral three-nucleon forces, up to
     1.5 GB; docs/limits.md lists the others.
+
+    Examples
+    --------
+    >>> import moshbrac as mb
+    >>> mb.clear_caches()
     """
     clear_all()
     clear_bracket_cache()

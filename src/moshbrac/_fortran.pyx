@@ -71,6 +71,16 @@ def osbrac(n, m, l, nqmax, co, si, firstcall=True, *, out=None, method="stable")
         Shape (l + 1, K, K, K, K) with K = (nqmax - l) // 2 + 1, indexed
         ``[NP, N1P, MP, N1, N2]``; n2' = m + N1 + N2 - MP - N1P. In a new array, cells that are
         no bracket are 0.
+
+    Examples
+    --------
+    The bracket <6 4 0 0|3 2 2 4> at L = 4, in the variables of Eq. (25):
+
+    >>> import moshbrac as mb
+    >>> t = mb.Transform.from_masses(1, 1, order="rel-cm")
+    >>> brac = mb.osbrac(1, 1, 4, 16, t.cos, t.sin)
+    >>> print(f"{brac[4, 6, 0, 3, 2]:.10f}")
+    0.1525631287
     """
     cdef int N = quantum_number(n, "n"), M = quantum_number(m, "m"), L = quantum_number(l, "l")
     cdef int quanta = quantum_number(nqmax, "nqmax"), status
@@ -121,6 +131,16 @@ def allosbrac(nqmax, lmin, lmax, co, si, *, out=None, method="stable"):
         Shape (lmax + 1, K, K, K, K, lmax + 1, K, lmax - lmin + 1) with
         K = (nqmax - lmin) // 2 + 1, indexed ``[NP, N1P, MP, N1, N2, N, M, L - lmin]``. In a new
         array, cells that are no bracket are 0.
+
+    Examples
+    --------
+    The bracket <6 4 0 0|3 2 2 4> at L = 4, in the variables of Eq. (25):
+
+    >>> import moshbrac as mb
+    >>> t = mb.Transform.from_masses(1, 1, order="rel-cm")
+    >>> brac = mb.allosbrac(16, 4, 4, t.cos, t.sin)
+    >>> print(f"{brac[4, 6, 0, 3, 2, 1, 1, 0]:.10f}")
+    0.1525631287
     """
     cdef int quanta = quantum_number(nqmax, "nqmax"), L, status
     cdef int first = quantum_number(lmin, "lmin"), last = quantum_number(lmax, "lmax")

@@ -57,6 +57,14 @@ class Table(TableMemory):
     ------
     MemoryError
         If the table would not fit. `blocks` and `write_table` stream it instead.
+
+    Examples
+    --------
+    >>> import moshbrac as mb
+    >>> t = mb.Transform.from_masses(1, 1, order="rel-cm")
+    >>> table = mb.Table(16, t, compact=True)
+    >>> print(f"{table(6, 4, 0, 0, 3, 2, 2, 4, 4):.10f}")
+    0.1525631287
     """
 
     def __init__(

@@ -263,10 +263,16 @@ def test_public_names_are_documented():
     objects = [getattr(mb, name) for name in mb.__all__ if name != "MAX_QUANTA"]
     objects += [getattr(mb.conventions, name) for name in mb.conventions.__all__]
     for module in (twobody, threebody):
-        objects += [getattr(module, name) for name in module.__all__ if name != "HBAR2_M"]
+        objects += [getattr(module, name) for name in module.__all__ if not name.isupper()]
     made_by_methods = (twobody.Relative, twobody.Lab, threebody.Force, threebody.Lab)
     objects = [item for item in objects if item not in made_by_methods]
-    for cls in (mb.Table, mb.Transform, threebody.Hamiltonian, *made_by_methods):
+    others = (
+        threebody.Hamiltonian,
+        threebody.HamiltonianFolder,
+        threebody.Plan,
+        twobody.PairSource,
+    )
+    for cls in (mb.Table, mb.Transform, *others, *made_by_methods):
         members = [getattr(cls, name) for name in dir(cls) if not name.startswith("_")]
         objects += [member for member in members if callable(member)]
     for item in objects:

@@ -124,3 +124,75 @@ def test_errors_are_one_line(cli, tmp_path, line, message):
     status, _, err = cli(line)
     assert status != 0 and err.count("\n") == 1 and message in err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_named_set_brings_its_pair_force(cli):
+    status, out, err = cli("threebody --force EM1.8/2.0 --hw 24 --nmax 12 --jmax 5")
+    assert (status, err) == (0, "")
+    assert_close(last_energy(out), -8.433542, 2e-5)
+    out = cli("me3j N4LO-lnl --hw 30 --emax 1 --e3max 1 --srg 2 --out v.me3j --dry-run")[1]
+    assert "N4LO_EMN500" in out and "evolved together" in out
+    assert "not with N2LO_opt" in cli("threebody N2LO_opt --force N2LOsat --hw 24 --nmax 2")[2]
+
+
+def test_a_stored_force_knows_what_it_is(cli):
+    th.Force.named("EM2.0/2.0", 30, 4, cD=1.264).store("own")
+    assert "--srg 2)" in cli(f"{TRITON} --force own --srg 1.8")[2]
+    out = cli("info own --verify")[1]
+    assert "EM2.0/2.0" in out and "N3LO_EM500; evolved to lambda = 2 / fm" in out
+
+    th.Force.evolved(tb.chiral("N3LO_EM500", 36, 60, jmax=2), 2, 16, two_J_max=1).store("induced")
+    err = cli("threebody minnesota --hw 36 --nmax 4 --srg 2 --force induced")[2]
+    assert "evolved together with N3LO_EM500, and the pair force here, minnesota" in err
+
+
+def test_no_option_is_ignored_in_silence(cli):
+    th.Force.chiral(20, 3, cE=1, local_cutoff=500).store("own")
+    line = f"me3j own {SPACE} --out v.me3j --overwrite"
+    assert "'absent' is no file" in cli(f"{line} --srg 2 --pair absent")[2]
+    assert "evolved together" in cli(f"{line} --srg 2 --pair minnesota --ramp 3")[1]
+    assert "not known whether it should flow" in cli(f"{line} --srg 2")[2]
+    for option in ("--pair minnesota", "--srg-nmax 40", "--jmax 3", "--pad"):
+        err = cli(f"me3j EM2.0/2.0 {SPACE} --srg 2 {option} --out v.me3j --dry-run")[2]
+        assert f"no use for {option.split()[0]}" in err
+    assert "has no effect" in cli("twobody minnesota --hw 20 --emax 1 --pad --out v.snt")[2]
+
+
+def test_a_folder_with_the_name_of_a_set(cli, tmp_path):
+    (2 * th.Force.named("3NF400", 20, 3)).store("3NF400")
+    for source, name in (("3NF400/", "a"), ("./3NF400", "b"), ("3NF400", "c")):
+        status, _, err = cli(f"me3j {source} {SPACE} --out {name}.me3j")
+        assert status == 0 and ("ambiguous" in err) == (source == "3NF400")
+    a, b, c = (file_values(tmp_path / f"{name}.me3j") for name in "abc")
+    assert_close(a, 2 * c, 2e-8)
+    assert_close(b, 2 * c, 2e-8)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("threebody --force 3NF500 --hw 20 --nmax 12 --srg 2 --jmax 1", "too small for the flow"),
+        (f"me3j N3LO-lnl {SPACE} --from-hw 30 --srg 2 --ramp 1:12 --jmax 1", "for the flow"),
+        (f"me3j low {SPACE} --from-hw 30", "too small for the conversion"),
+        (f"{TRITON} --force low --J 5/2", "so it is zero at J = 5/2"),
+    ],
+)
+def test_a_space_that_is_too_small(cli, line, message):
+    th.Force.named("3NF500", 30, 4, two_J_max=3).store("low")
+    status, _, err = cli(line + " --out v.me3j" * line.startswith("me3j"))
+    assert status == 0 and message in err
+
+
+def test_a_store_is_mended(cli, tmp_path):
+    line = f"me3j N2LOsat {SPACE} --store kept --out v.me3j --overwrite"
+    cli(line)
+    before = contents(tmp_path / "kept")
+    (tmp_path / "kept" / "J003_odd_T1.npy").unlink()
+    assert cli(line)[::2] == (0, "") and contents(tmp_path / "kept") == before
+    assert "give --store a new folder" in cli(f"{line} --cD 0")[2]
+
+
+def test_the_options_for_imsrg(cli):
+    out = cli("me3j N2LOsat --hw 16 --emax 7 --e3max 14 --no2b --half -o v.stream.bin --dry-run")[1]
+    assert {"e3max=14", "file3e3max=14", "emax=7", "no2b_precision=half"} <= set(out.split())
+    assert "September 2024" in cli(f"me3j N2LOsat {SPACE} --no2b -o v.me3j.gz --dry-run")[1]

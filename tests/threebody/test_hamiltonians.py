@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -268,3 +269,11 @@ def test_as_many_levels_as_states():
 def test_bad_input(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_a_large_matrix_without_scipy_draws_a_warning(monkeypatch):
+    operator = th.nucleon_operator(tb.minnesota(20, 28, jmax=3), 28, 1, 1)
+    monkeypatch.setitem(sys.modules, "scipy", None)
+    assert len(operator.truncated(10).energies()) == 1
+    with pytest.warns(RuntimeWarning, match="SciPy"):
+        assert_close(operator.energies()[0], np.linalg.eigvalsh(operator.toarray())[0], 1e-9)

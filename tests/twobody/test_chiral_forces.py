@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from moshbrac import threebody as th
 from moshbrac import twobody as tb
 from moshbrac.twobody._chiral import matrices, partial_waves
 
-from helpers import DATA, assert_close
+from helpers import DATA, ROOT, assert_close
 
 HBAR_C = 197.32705
 with open(DATA / "pair_forces.csv") as file:
@@ -70,12 +71,27 @@ def test_reference_values(name):
     ],
 )
 def test_deuterons(name, energy, d_state):
+    found = deuteron(name)
+    assert_close(found[0], energy, 2e-6)
+    assert_close(found[1], d_state, 1e-3)
+
+
+def deuteron(name):
     k, weights = momenta()
     root = np.tile(np.sqrt(weights) * k, 2)
     v = root[:, None] * coupled(name, k, (0, 2), 1, 1, 0) * root
     energies, states = np.linalg.eigh(v + np.diag(hbar2_m(name) * np.tile(k, 2) ** 2))
-    assert_close(energies[0], energy, 2e-6)
-    assert_close(100 * (states[len(k) :, 0] ** 2).sum(), d_state, 1e-3)
+    return energies[0], 100 * (states[len(k) :, 0] ** 2).sum()
+
+
+def test_the_manuals_deuterons():
+    page = (ROOT / "docs" / "pair_forces.md").read_text("utf-8")
+    rows = re.findall(r"^\| `(\w+)` \| (-[\d.]+) \| ([\d.]+) \|", page, re.M)
+    assert [row[0] for row in rows] == list(tb.CHIRAL_FORCES)
+    for name, energy, d_state in rows:
+        found = deuteron(name)
+        assert_close(found[0], float(energy), 7e-6)
+        assert_close(found[1], float(d_state), 6e-3)
 
 
 @pytest.mark.parametrize(

@@ -154,6 +154,8 @@ SPELLINGS = {
     "CRLF and BOM": TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
     "CR": TEXT.replace("\n", "\r").encode(),
     "UTF-16": TEXT.encode("utf-16"),
+    "UTF-16 without a mark": TEXT.encode("utf-16-le"),
+    "big-endian UTF-16 without a mark": TEXT.encode("utf-16-be"),
     "blank lines, tabs, no last newline": (
         "\n" + TEXT.replace("\n", "\n \n").replace("0 0", "0\t0")
     )

@@ -54,8 +54,9 @@ cdef struct Destination:
 cdef int copy_level(void* context, Family* family, int n) noexcept nogil:
     cdef const Destination* to = <Destination*>context
     cdef int m = family.level + 1 - family.count
-    cdef Family target = unmirrored_family(
-        fortran_columns(to.brac, to.engine.part.pitch, to.extent, family.count - 1), family.level, m)
+    cdef Columns columns = fortran_columns(to.brac, to.engine.part.pitch, to.extent,
+                                           family.count - 1)
+    cdef Family target = unmirrored_family(columns, family.level, m)
     target.fold_sign = fold_sign(to.engine, m, n)
     loops().unfold(&to.engine.coeffs, &target, family.columns.data)
     return OK

@@ -10,6 +10,13 @@ Result = TypeVar("Result")
 _WAIT = 0.1  # seconds; on Windows, Ctrl-C does not interrupt a wait for a lock
 
 
+def result_of(future: Future[Result]) -> Result:
+    """Wait for one task."""
+    while not wait([future], _WAIT).done:
+        pass
+    return future.result()
+
+
 def results_of(
     items: Sequence[Item],
     task: Callable[[Item], Callable[[], Result]],

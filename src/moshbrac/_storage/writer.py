@@ -85,6 +85,14 @@ def write_table(
         `path` has taken over.
     OSError
         If the disk is too small or fills up.
+
+    Examples
+    --------
+    >>> import moshbrac as mb
+    >>> t = mb.Transform.from_masses(1, 1, order="rel-cm")
+    >>> mb.write_table("brackets", 8, t)
+    >>> mb.Table.load("brackets").nqmax
+    8
     """
     spec, requested = (
         Spec.checked(nqmax, transform, L, parity, tol, compact),

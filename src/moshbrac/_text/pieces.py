@@ -12,6 +12,7 @@ import numpy as np
 
 from moshbrac._base.memory import Indices
 from moshbrac._inputs.warn import warn
+from moshbrac._resumable.tasks import result_of
 
 Piece = Callable[[], bytes]
 _PIECE_BYTES = 1 << 22
@@ -78,7 +79,7 @@ def write_pieces(
 
     def write_oldest() -> None:
         nonlocal written
-        text, data = pending.popleft().result()
+        text, data = result_of(pending.popleft())
         if gzipped and written.pieces == 0:
             data = _GZIP_HEADER + data
         file.write(data)

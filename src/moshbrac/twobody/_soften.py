@@ -91,7 +91,7 @@ def soften(make: Make, lam: Real, nmax: Whole, *, progress: Flag = False) -> Rel
     >>> from moshbrac import twobody as tb
     >>> v = tb.soften(lambda n: tb.minnesota(30, n, jmax=2), lam=2.0, nmax=8)
     >>> v.nmax, v.lam, v.flow_nmax
-    (8, 2.0, 80)
+    (8, 2.0, 100)
     """
     require_parameters(make, "make", ("n",), "a number of quanta")
     kept = quantum_number(nmax, "nmax")

@@ -109,6 +109,14 @@ def basis(nq: Whole, L: Whole, symmetry: str) -> Any:
     numpy.ndarray, or two for "mixed"
         Columns of amplitudes on ``states(nq, L)``; there may be none. The mixed partners are even
         and odd under the exchange of 1 and 2, with P23 even = -even / 2 + (sqrt(3) / 2) odd.
+
+    Examples
+    --------
+    Of the three states with two quanta and L = 0, one is symmetric:
+
+    >>> from moshbrac import threebody as th
+    >>> th.basis(2, 0, "symmetric").round(4).T + 0
+    array([[0.7071, 0.7071, 0.    ]])
     """
     nq = quantum_number(nq, "nq")
     L = quantum_number(L, "L")

@@ -203,6 +203,18 @@ def spinless_hamiltonian(
         If the masses or the potentials break the symmetry.
     MemoryError
         If it would not fit. `spinless_operator` needs no matrix.
+
+    Examples
+    --------
+    Three bosons that are joined by springs have the energy 3 sqrt(3):
+
+    >>> import numpy as np
+    >>> from moshbrac import threebody as th
+    >>> H = th.spinless_hamiltonian(
+    ...     lambda r: r**2 / 2, hw=1.5, nmax=12, L=0, symmetry="symmetric", hbar2_m=1
+    ... )
+    >>> print(f"{np.linalg.eigvalsh(H)[0]:.6f}")
+    5.196152
     """
     system = _checked(potentials, hw, nmax, L, masses, symmetry, hbar2_m)
     return _operator(system, progress, True).toarray(progress=progress)

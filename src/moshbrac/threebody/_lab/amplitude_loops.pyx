@@ -88,12 +88,13 @@ cdef class Targets:
     cdef Py_ssize_t walk(self, const TargetList* own, int nq, int j) noexcept nogil:
         # Count the targets and, if their list is given, fill it.
         cdef Py_ssize_t count = 0
-        cdef int two_J = self.two_J, e, cm, Lambda, two_j3, two_Jrel, Lcm, rank, k
+        cdef int two_J = self.two_J, e, cm, Lambda, two_j3, two_Jrel, two_last, Lcm, rank, k
         cdef double[2] spins
         cdef State state
         for e in range(nq + 1):
             cm = nq - e
-            for two_Jrel in range(max(1, two_J - 2 * cm), min(self.two_last, two_J + 2 * cm) + 1, 2):
+            two_last = min(self.two_last, two_J + 2 * cm)
+            for two_Jrel in range(max(1, two_J - 2 * cm), two_last + 1, 2):
                 rank = 0
                 for Lambda in range(e % 2, e + 1, 2):
                     for two_j3 in range(abs(2 * Lambda - 1), 2 * Lambda + 2, 2):

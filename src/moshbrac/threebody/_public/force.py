@@ -141,7 +141,7 @@ class Force:
         >>> from moshbrac import threebody as th
         >>> w = th.Force.chiral(hw=20, nmax=2, cE=1, nonlocal_cutoff=450, power=3)
         >>> print(f"{w.matrix(1, +1, 1)[0, 0]:.3f} {abs(w.matrix(3, +1, 1)).max():.3f}")
-        -1 0.000
+        -2.234 0.000
         """
         parameters = checked_parameters(
             c1=c1, c3=c3, c4=c4, cD=cD, cE=cE, local_cutoff=local_cutoff,

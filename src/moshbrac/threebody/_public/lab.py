@@ -244,7 +244,7 @@ class Lab:
         >>> lab = th.Force.named("EM1.8/2.0", hw=16, nmax=12).to_lab(emax=6, e3max=12)
         >>> plan = lab.plan("3n.stream.bin", no2b=True, half=True)
         >>> plan.values, plan.file_bytes
-        (0, 0)
+        (9566270, 19132540)
         """
         self.check_path(path, no2b=no2b, half=half, overwrite=True)
         return Plan(self._writer(path, no2b, half, memory, None), os.fsdecode(path))

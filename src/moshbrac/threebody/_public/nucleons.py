@@ -30,7 +30,8 @@ def nucleon_basis(nq: Whole, two_J: Whole, two_T: Whole) -> tuple[Integers, Arra
     Returns
     -------
     labels : numpy.ndarray
-        One row n, l, s, j, t, N, Lambda, 2 j3 for each state |(n l s) j t, (N Lambda 1/2) j3; J T>
+        One row n, l, s, j, t, N, Lambda, 2 j3 for each state
+        ``|(n l s) j t, (N Lambda 1/2) j3; J T>``
         with odd l + s + t.
     columns : numpy.ndarray
         The orthonormal antisymmetric states, as amplitudes on those. There may be none.
@@ -107,6 +108,14 @@ def nucleon_hamiltonian(
     ------
     MemoryError
         If it would not fit. `nucleon_operator` needs no matrix.
+
+    Examples
+    --------
+    Between antisymmetric states it is 2 T12 + 3 V12, so without a force it starts at 3 hw / 2:
+
+    >>> from moshbrac import threebody as th, twobody as tb
+    >>> th.nucleon_hamiltonian(0 * tb.minnesota(hw=20, nmax=0), 0, two_J=1, two_T=1)
+    array([[30.]])
     """
     return _operator(relative, nmax, two_J, two_T, two_Tz, force, progress, True).toarray(
         progress=progress

@@ -83,7 +83,7 @@ def chiral(
     >>> from moshbrac import twobody as tb
     >>> v = tb.chiral("N3LO_EM500", hw=20, nmax=10)
     >>> print(f"{v.matrix(0, 0, 0, 0, 0)[0, 0]:.4f}")  # <0s|V|0s> of np in the wave 1S0
-    -6.2000
+    -7.6724
     """
     name = checked_name(name)
     blank = blank_operator(hw, nmax, jmax, hbar2_m)
@@ -126,8 +126,8 @@ def chiral_matrix(
     --------
     >>> from moshbrac import twobody as tb
     >>> tb.chiral_matrix("N3LO_EM500", [0.5, 1.0], lp=0, l=2, s=1, j=1, tz=0).round(3)
-    array([[0, 0],
-           [0, 0]])
+    array([[ -8.531, -22.283],
+           [ -1.795,  -8.125]])
     """
     name = checked_name(name)
     wave = checked_wave(lp, l, s, j, tz)

@@ -35,7 +35,16 @@ class Lab:
     """A two-nucleon operator in the laboratory frame, from `Relative.to_lab`.
 
     It computes what is asked for, and pickles as small as its relative matrices. Two-body states
-    are normalised and antisymmetrised.
+    are normalised and antisymmetrised. The transformation is Eq. (17) of docs/equations.md.
+
+    Examples
+    --------
+    Two protons in 0s have the Coulomb energy e^2 sqrt(2 hw / (pi hbar2_m)):
+
+    >>> from moshbrac import twobody as tb
+    >>> s = (0, 0, 1, -1)  # n, l, 2j, 2tz
+    >>> print(f"{tb.coulomb(hw=20, nmax=0).to_lab(emax=0)(s, s, s, s, 0):.4f} MeV")
+    0.7979 MeV
     """
 
     def __init__(self, operator: Operator, emax: int, e2max: int, threads: int) -> None:

@@ -71,7 +71,7 @@ class Relative:
         Parameters
         ----------
         f : callable
-            ``f(r, wave)`` gives V in MeV at an array of distances |r1 - r2| in fm. It is also
+            ``f(r, wave)`` gives V in MeV at an array of distances r in fm. It is also
             called for the coupled waves, where ``wave.lp != wave.l`` and a central force is zero:
             multiply each term by ``wave.central``, ``wave.tensor`` or ``wave.spin_orbit``.
         hw : float

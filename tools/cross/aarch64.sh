@@ -1,23 +1,17 @@
 #!/usr/bin/env bash
 # Cross-build the whole package for aarch64 and run its numerical tests under qemu-user.
 #
-#     tools/check_aarch64.sh [PYTEST ARGUMENT...]
+#     tools/cross/aarch64.sh [PYTEST ARGUMENT...]
 #
 # Needs Debian on x86-64 with gcc-aarch64-linux-gnu and qemu-user, and the extra `dev`. It unpacks
 # Debian's arm64 Python into a temporary folder, and installs nothing.
-set -euo pipefail
-root=$(cd "$(dirname "$0")/.." && pwd)
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-unset PYTHONPATH
+source "$(dirname "$0")/common.sh"
 
-mkdir -p apt/lists/partial apt/archives/partial system && touch apt/status
-apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o "Dir::Cache=$work/apt"
-    -o "Dir::State::lists=$work/apt/lists" -o "Dir::State::status=$work/apt/status"
-    -o Debug::NoLocking=true -o "APT::Sandbox::User=$(id -un)")
-"${apt[@]}" update
-"${apt[@]}" install --yes --download-only --no-install-recommends python3 libpython3-dev libstdc++6
+arm=(-o APT::Architecture=arm64 -o APT::Architectures=arm64)
+apt_in_folder "${arm[@]}" update
+apt_in_folder "${arm[@]}" install --yes --download-only --no-install-recommends python3 \
+    libpython3-dev libstdc++6
+mkdir -p system
 for package in apt/archives/*.deb; do dpkg-deb -x "$package" system; done
 [ -e system/lib ] || ln -s usr/lib system/lib
 
@@ -59,6 +53,7 @@ cd "$root"
 # that start Python again would need qemu registered with the kernel.
 [ $# -gt 0 ] || set -- \
     tests/engine/test_references.py::test_efros_osbrac \
+    tests/engine/test_accuracy.py::test_{the_precise_recursion,streamed_blocks} \
     tests/engine/test_shears.py::test_{every_sign,against_the_oracle} \
     tests/api/test_compact.py::test_{every_sign,version_two_opens} \
     tests/api/test_api.py::test_{selection,apply,apply_at_any_scale} \

@@ -1,0 +1,26 @@
+"""Sphinx's settings. The pages are Markdown that also reads well in the repository."""
+
+import moshbrac
+
+project = "moshbrac"
+author = "The moshbrac developers"
+copyright = author
+release = moshbrac.__version__
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_heading_anchors = 3
+myst_fence_as_directive = ["math"]  # GitHub renders these fences too
+smartquotes = False  # a prime is no quotation mark
+highlight_language = "none"
+
+default_role = "py:obj"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # the docstrings give the types in words
+autodoc_default_options = {"members": True}
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+
+html_theme = "furo"
+html_title = f"moshbrac {release}"
+html_copy_source = False
