@@ -1,5 +1,7 @@
 """Sphinx's settings. The pages are Markdown that also reads well in the repository."""
 
+from docutils import nodes
+
 import moshbrac
 
 project = "moshbrac"
@@ -18,9 +20,20 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the types in words
 autodoc_default_options = {"members": True}
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 html_theme = "furo"
 html_title = f"moshbrac {release}"
 html_copy_source = False
+
+
+def keep_formulas_as_written(app, doctree):
+    """Sphinx would put those of several lines into an environment that forbids their numbers."""
+    for formula in doctree.findall(nodes.math_block):
+        formula["no-wrap"] = formula["nowrap"] = True
+        formula.children = [nodes.Text(rf"\[{formula.astext()}\]")]
+
+
+def setup(app):
+    app.connect("doctree-read", keep_formulas_as_written)

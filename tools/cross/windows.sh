@@ -12,7 +12,9 @@ site=$work/prefix/Lib/site-packages
 # NumPy 2 needs more of the C runtime than Wine's own has.
 export WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES=ucrtbase=n,b LC_ALL=C.UTF-8
 export WINEPATH=Z:$work/prefix/Library/bin
-windows_python() { wine "$work/prefix/python.exe" "$@"; }
+# Python for Windows does not start if its output is a file of Linux.
+on_windows() { wine "$@" </dev/null 2>&1 | cat; }
+windows_python() { on_windows "$work/prefix/python.exe" "$@"; }
 
 if [ ! -e ready ]; then
     say "CPython $version for Windows"
@@ -54,7 +56,7 @@ cpu = 'x86_64'
 endian = 'little'
 END
 windows_wheel() { _PYTHON_HOST_PLATFORM=win-amd64 cross_wheel "$1"; }
-install() { windows_python -m pip install --quiet --no-index --no-deps --force-reinstall "$@" </dev/null | cat; }
+install() { windows_python -m pip install --quiet --no-index --no-deps --force-reinstall "$@"; }
 
 say "the wheel"
 rm -rf wheels
@@ -62,8 +64,8 @@ check_out --config core.autocrlf=true
 windows_wheel ./source
 ls wheels
 install wheels/moshbrac-*.whl
-wine prefix/Scripts/moshbrac.exe info | cat
-wine prefix/Scripts/moshbrac.exe table 40 --parity even --masses 1 1 --order rel-cm | cat
+on_windows prefix/Scripts/moshbrac.exe info
+on_windows prefix/Scripts/moshbrac.exe table 40 --parity even --masses 1 1 --order rel-cm
 
 say "consumers that are built against it"
 windows_wheel source/examples/cython_consumer
@@ -77,8 +79,8 @@ for trace in (bracket_traces.trace, bracket_traces.trace_from_table, block_trace
     assert abs(trace(30, 4, 0.6, 0.8) - expected) < 1e-12, trace
     print(trace.__module__, trace.__name__, "is right")
 END
-windows_python consumers.py | cat
+windows_python consumers.py
 
 say "the tests"
 cd source
-windows_python -m pytest -q -p no:cacheprovider "$@" </dev/null | cat
+windows_python -m pytest -q -p no:cacheprovider "$@"
