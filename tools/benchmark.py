@@ -5,7 +5,7 @@
     python tools/benchmark.py scaling --plot docs/speed.png
     python tools/benchmark.py fortran --fortran libosbrac.so   # beside the author's OSBRAC
     python tools/benchmark.py eighty           # all even brackets to 80 quanta; minutes
-    python tools/benchmark.py srg forces me3j --pair n3lo.bin  # beside matmul
+    python tools/benchmark.py pair_forces srg forces me3j no2b  # beside matmul
 
 The baseline P is a sweep of osbrac(method="paper", out=buffer) over every family. Each time is
 the best of several rounds, and each round runs all workloads of a section in turn, so that a
@@ -16,6 +16,7 @@ import argparse
 import os
 import platform
 import signal
+import tempfile
 from pathlib import Path
 from time import perf_counter
 
@@ -29,7 +30,8 @@ from moshbrac._engine import simd
 import workloads as w
 from benchmark_applications import files, threebody, twobody
 from benchmark_calls import calls, conventions, lookups
-from benchmark_forces import forces, large_me3j, me3j, srg, write_and_remove
+from benchmark_files import large_no2b, me3j, no2b
+from benchmark_forces import forces, pair_forces, srg
 from benchmark_high_quanta import fortran, high
 from measuring import measure, peak_megabytes, ratio_row, table
 
@@ -93,16 +95,9 @@ def compact(args):
         "`blocks`, one thread": w.blocks(40, 1),
         "`blocks`, mass ratio 3, one thread": w.blocks(40, 1, transform=w.UNEQUAL),
     }
-    baselines = ["P"]
-    if args.fortran:
-        baselines.append("the author's OSBRAC")
-        loads[baselines[1]] = w.fortran_sweep(40, args.fortran)
     ns = measure(loads, args.rounds)
-    rows = [
-        [name, f"{value:.2f}", *(f"{ns[other] / value:.1f}x" for other in baselines)]
-        for name, value in ns.items()
-    ]
-    table(["work at 40 quanta", "ns per bracket", *(f"against {name}" for name in baselines)], rows)
+    rows = [[name, f"{value:.2f}", f"{ns['P'] / value:.1f}x"] for name, value in ns.items()]
+    table(["work at 40 quanta", "ns per bracket", "against P"], rows)
 
 
 def cliffs(args):
@@ -145,6 +140,11 @@ def single(args):
     table(["call", "ms"], [[name, f"{value / 1e6:.0f}"] for name, value in ns.items()])
 
 
+def write_and_remove(lab, no2b=False):
+    with tempfile.TemporaryDirectory() as folder:
+        lab.write(Path(folder, "v.stream.bin"), no2b=no2b)
+
+
 def interrupts(args):
     """Find the longest time for which each call is deaf to Ctrl-C."""
     many = w.random_tuples(44, 3_000_000, lowest=40).T
@@ -163,6 +163,8 @@ def interrupts(args):
         "`Force.matrix`, nmax = 36": lambda: force.matrix(1, 1, 1),
         "a three-body flow, nmax = 24": lambda: th.Force.evolved(pair, 2, 24).matrix(1, 1, 1),
         "`write`, e3max = 10": lambda: write_and_remove(force.to_lab(10, 10)),
+        "`write`, NO2B, e3max = 14": lambda: write_and_remove(force.to_lab(12, 14), no2b=True),
+        "`tb.chiral`, nmax = 200": lambda: tb.chiral("N4LO_EMN550", 20, 200),
     }
     rows = []
     for name, call in work.items():
@@ -261,10 +263,12 @@ def main():
             twobody,
             files,
             threebody,
+            pair_forces,
             srg,
             forces,
             me3j,
-            large_me3j,
+            no2b,
+            large_no2b,
         )
     }
     parser = argparse.ArgumentParser(
@@ -277,7 +281,7 @@ def main():
         "--fortran", metavar="LIBRARY", help="a shared library that exports osbrac_"
     )
     parser.add_argument("--momenta", type=int, nargs="+", help="the L of the section high")
-    parser.add_argument("--pair", help="a momentum-space file for the flows (default: a model)")
+    parser.add_argument("--pair", default="N3LO_EM500", help="the pair force of the flows")
     args = parser.parse_args()
     if unknown := set(args.sections) - set(sections):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")

@@ -1,6 +1,7 @@
 """Time two builds in alternation: python tools/compare_speed.py OLD_SITE NEW_SITE
 
-Each argument is a directory that `pip install --target` filled.
+Each argument is a directory that `pip install --target` filled. A frequency that changes from
+call to call keeps a force out of the caches.
 """
 
 import os
@@ -13,6 +14,16 @@ WORKLOADS = [
     "osbrac_sweep(12, 'stable')",
     "osbrac_sweep(40, 'stable')",
     "osbrac_sweep(80, 'stable', L=[0, 4])",
+    "osbrac_sweep(60, 'stable', L=[30])",
+    "osbrac_sweep(39, 'stable', L=[7, 8], transform=UNEQUAL)",
+    "timed(lambda: [mb.osbrac(1, 6, L, 60, 0.6, 0.8) for L in range(20, 30)], 10**6)",
+    "timed(lambda: mb.block(120, 10, EQUAL, rows=slice(50), columns=slice(3000, 3020)), 1000)",
+    "timed(lambda: mb.block(170, 0, EQUAL, threads=1), 3741**2)",
+    "table(60, 1, UNEQUAL, L=[20], compact=True)",
+    "blocks(12, 1)",
+    "blocks(60, 1, [20], UNEQUAL)",
+    "blocks(60, 2, [20])",
+    "timed(lambda: [b.sum() for *_, b in mb.blocks(36, EQUAL, threads=1, copy=False)], 10**8)",
     "blocks(40, 1)",
     "blocks(40, 2)",
     "table(12, None)",
@@ -34,10 +45,24 @@ WORKLOADS = [
     "cold_batch(random_tuples(20, 300_000))",
     "cold_batch(random_tuples(32, 300_000, lowest=30))",
     "timed(lambda: mb.apply(120, 0, EQUAL, np.ones((1891, 8))), 1891 * 8)",
+    "once(mb.bracket, random_tuples(30, 5000, lowest=30), UNEQUAL)",
+    "timed(lambda: [x.block(*c) for x in [minnesota(16).to_lab(8)] for c in x.channels()], 10**6)",
+    "timed(lambda: minnesota(80).evolved(2), 10**6)",
+    "timed(lambda: th.nucleon_hamiltonian(minnesota(30), 30, 1, 1), 10**6)",
+    "timed(lambda: th.Force.named('3NF500', 20 + perf_counter() % 1, 20).matrix(1, 1, 1), 10**6)",
+    "timed(lambda: th.Force.evolved(minnesota(60, 36), 2, 18).matrix(1, 1, 1), 10**6)",
+    "timed(lambda: three_nucleon_file(8, 8, no2b=False), 10**6)",
+    "timed(lambda: three_nucleon_file(3, 6, no2b=True), 10**6)",
 ]
 SERVER = """
-import functools, sys
+import functools, sys, tempfile
 from workloads import *
+from moshbrac import threebody as th, twobody as tb
+minnesota = functools.cache(lambda nmax, hw=20: tb.minnesota(hw, nmax, jmax=8))
+def three_nucleon_file(emax, e3max, no2b):
+    with tempfile.TemporaryDirectory() as folder:
+        th.Force.named("3NF500", 20 + perf_counter() % 1, e3max).to_lab(emax, e3max).write(
+            folder + "/v.stream.bin", no2b=no2b)
 make = functools.lru_cache(1)(lambda text: eval(text))
 for line in sys.stdin:
     print(make(line)(), flush=True)
@@ -58,7 +83,7 @@ def ask(server, workload):
 
 
 def main(old_site, new_site):
-    print("best of 7, ns per bracket: old, new, new / old")
+    print("best of 7, ns per bracket, or ms for nuclear work: old, new, new / old")
     with start(old_site) as old, start(new_site) as new:
         for workload in WORKLOADS:
             rounds = [list(map(partial(ask, workload=workload), (old, new))) for _ in range(7)]

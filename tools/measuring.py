@@ -2,6 +2,9 @@
 
 import subprocess
 import sys
+from timeit import repeat
+
+import numpy as np
 
 
 def measure(workloads, rounds):
@@ -11,6 +14,13 @@ def measure(workloads, rounds):
         for name, workload in workloads.items():
             times[name].append(workload())
     return {name: min(values) for name, values in times.items()}
+
+
+def matmul_rate():
+    """Return the Gflop per second of a large matrix product on all CPUs."""
+    square, out = np.ones((2, 3000, 3000))
+    seconds = min(repeat(lambda: np.matmul(square, square, out=out), number=1, repeat=3))
+    return 2 * len(square) ** 3 / seconds / 1e9
 
 
 def table(header, rows):

@@ -10,11 +10,11 @@ source "$(dirname "$0")/common.sh"
 if [ ! -e ready ]; then
     say "the headers of CPython $version and of macOS"
     CONDA_OVERRIDE_OSX=11.0 conda_python osx-arm64
-    python -m pip install --quiet --target zig ziglang  # for its Darwin headers and libSystem.tbd
+    # For its Darwin headers and libSystem.tbd. Later ones name a CPU that lld 19 does not know.
+    python -m pip install --quiet --target zig "ziglang==0.15.*"
     mkdir -p sysconfig sdk/usr/{lib,include}
     cp "prefix/lib/python$version/_sysconfigdata__darwin_darwin.py" sysconfig
-    cp -r zig/ziglang/lib/libc/include/any-{macos,darwin}-any/. sdk/usr/include 2>/dev/null ||
-        [ -e sdk/usr/include/stdio.h ]  # the folder's name depends on the version
+    cp -r zig/ziglang/lib/libc/include/any-macos-any/. sdk/usr/include
     for library in System m pthread; do
         cp zig/ziglang/lib/libc/darwin/libSystem.tbd "sdk/usr/lib/lib$library.tbd"
     done

@@ -46,7 +46,7 @@ strip = 'llvm-strip-19'
 python = '$work/python'
 
 [built-in options]
-c_args = ['-DMS_WIN64=', '-D_UCRT', '-D__MSVCRT_VERSION__=0xE00']
+c_args = ['-DMS_WIN64=', '-D_UCRT', '-D__MSVCRT_VERSION__=0xE00', '-I$work/prefix/include']
 c_link_args = ['-lucrt', '-L$work/prefix/libs']
 
 [host_machine]
@@ -56,7 +56,7 @@ cpu = 'x86_64'
 endian = 'little'
 END
 windows_wheel() { _PYTHON_HOST_PLATFORM=win-amd64 cross_wheel "$1"; }
-install() { windows_python -m pip install --quiet --no-index --no-deps --force-reinstall "$@"; }
+install() { windows_python -m pip install --quiet --no-index --no-deps --force-reinstall --no-warn-script-location "$@"; }
 
 say "the wheel"
 rm -rf wheels
