@@ -49,6 +49,7 @@ END
 say "the wheel"
 rm -rf wheels unpacked
 check_out
+export MACOSX_DEPLOYMENT_TARGET=11.0
 PATH=/usr/lib/llvm-19/bin:$PATH _PYTHON_HOST_PLATFORM=macosx-11.0-arm64 cross_wheel ./source
 ls wheels
 python -m zipfile --extract wheels/*.whl unpacked

@@ -19,7 +19,7 @@ if [ ! -e ready ]; then
     say "CPython $version with musl"
     mkdir -p sources prefix/include
     apt-get indextargets --format 'deb-src $(REPO_URI) $(RELEASE) main' 'Identifier: Packages' \
-        'Origin: Debian' 'Component: main' | sort -u >sources.list
+        'Origin: Debian' 'Component: main' | grep -v -E 'security|-updates' | sort -u >sources.list
     lists=(-o "Dir::Etc::sourcelist=$work/sources.list" -o Dir::Etc::sourceparts=-)
     apt_in_folder "${lists[@]}" update
     (cd sources && apt_in_folder "${lists[@]}" source --download-only zlib libffi "python$version" &&
@@ -31,8 +31,9 @@ if [ ! -e ready ]; then
         export CPPFLAGS=-I$work/prefix/include LDFLAGS=-L$work/prefix/lib
         build sources/zlib*/ --static
         build sources/libffi*/ --disable-shared --disable-docs --disable-multi-os-directory
-        # The compiler's triplet says glibc, and would end up in the names of modules.
-        sed -i 's/^MULTIARCH=\$(\$CC.*/MULTIARCH=/; s/^\( *\)MULTIARCH=\$(\$CC --print-multiarch[^)]*)/\1MULTIARCH=/' sources/Python*/configure
+        # musl-gcc names glibc's folders as its own, and the build would believe it.
+        sed -i 's/MULTIARCH=$($CC --print-multiarch.*/MULTIARCH=/' sources/Python*/configure
+        sed -i '/self.add_multiarch_paths()/d' sources/Python*/setup.py
         build sources/Python*/ --build=x86_64-pc-linux-musl --without-ensurepip --disable-test-modules \
             OPT=-DNDEBUG COMPILEALL_OPTS=-j0
     )
@@ -65,4 +66,6 @@ prefix/bin/python3 -m moshbrac table 40 --parity even --masses 1 1 --order rel-c
 
 say "the tests"
 cd source
-"$work/prefix/bin/python3" -m pytest -q -p no:cacheprovider "$@"
+# That file needs bz2 and lzma, which this Python lacks.
+"$work/prefix/bin/python3" -m pytest -q -p no:cacheprovider \
+    --ignore tests/twobody/test_input_files.py "$@"

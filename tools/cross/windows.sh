@@ -22,6 +22,8 @@ if [ ! -e ready ]; then
     install_for win_amd64 "$site" pip numpy pytest colorama hypothesis mpmath sympy threadpoolctl tqdm
     ln -s include prefix/Include
     ln -s "python${version/./}.lib" "prefix/libs/libpython$version.a"
+    # Under Wine 8 a process pool can hang as it reads the empty messages with which it wakes itself.
+    sed -i 's/send_bytes(b"")/send_bytes(b".")/' prefix/Lib/concurrent/futures/process.py
     touch ready
 fi
 # A server that a later command started would hold that command's pipes open.
