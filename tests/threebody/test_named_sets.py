@@ -103,9 +103,23 @@ def test_tritons(name, energy):
     v, w = th.named_forces(name, 24, 12)
     triton = th.nucleon_operator(v.resized(12, jmax=5), 12, 1, 1, two_Tz=1, force=w)
     assert_close(triton.energies()[0], energy, 5e-6)
-    without = th.named_forces(name, 24, 0, coulomb=False, pair_nmax=1)[0]
-    coulomb = v.matrix(0, 0, 0, 0, -1)[0, 0] - without.matrix(0, 0, 0, 0, -1)[0, 0]
-    assert 0.85 < coulomb < 0.88  # e^2 sqrt(2 / pi) / b is 0.874 MeV before any flow
+
+
+def coulomb_energy(name):
+    """Return what the Coulomb force adds to the lowest 1S0 element of two protons at hw = 24."""
+    charged, neutral = (th.named_forces(name, 24, 0, coulomb=on)[0] for on in (True, False))
+    return (charged - neutral).matrix(0, 0, 0, 0, -1)[0, 0]
+
+
+def test_a_bare_set_has_the_coulomb_force():
+    e_squared, b = 197.3269804 / 137.035999, np.sqrt(tb.HBAR2_M / 24)
+    assert_close(coulomb_energy("N2LOsat"), e_squared * np.sqrt(2 / np.pi) / b, 1e-6)
+
+
+def test_the_coulomb_force_flows_with_the_pair_force():
+    bare = tb.chiral("N3LO_EM500", 24, 100, jmax=0)
+    flowed = (bare + tb.coulomb(24, 100, jmax=0)).evolved(1.8) - bare.evolved(1.8)
+    assert_close(coulomb_energy("EM1.8/2.0"), flowed.matrix(0, 0, 0, 0, -1)[0, 0], 1e-5)
 
 
 def test_a_set_flows_as_a_whole():

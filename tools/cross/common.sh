@@ -29,8 +29,8 @@ conda_python() {
 
 # install_for PLATFORM FOLDER REQUIREMENT...: wheels for another platform
 install_for() {
-    python -m pip install --quiet --no-compile --upgrade --only-binary :all: --platform "$1" \
-        --target "${@:2}"
+    python -m pip install --quiet --no-compile --no-warn-conflicts --upgrade --only-binary :all: \
+        --platform "$1" --target "${@:2}"
 }
 
 # cross_wheel PROJECT: build it into the folder `wheels`, with the tools of cross.ini
