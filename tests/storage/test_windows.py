@@ -151,3 +151,17 @@ def test_work_files_leave_room_for_a_plain_path(monkeypatch, tmp_path, name):
     monkeypatch.setattr(os, "link", lambda *_: os.stat(tmp_path / "no hard links"))
     WRITERS[name](tmp_path / name)
     assert max(lengths) - len(str(tmp_path / name)) < 260 - files._LONGEST_PLAIN_PATH
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_drive_that_cannot_resolve_paths(monkeypatch, tmp_path, name):
+    realpath = os.path.realpath
+
+    def refusing(path, **options):
+        if str(tmp_path) in str(path):
+            raise OSError(errno.EINVAL, "More data is available")
+        return realpath(path, **options)
+
+    monkeypatch.setattr(os.path, "realpath", refusing)
+    WRITERS[name](tmp_path / name)
+    assert os.listdir(tmp_path) == [name]

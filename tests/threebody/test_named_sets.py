@@ -204,7 +204,9 @@ def test_a_force_of_release_0_3_0_keeps_its_values_and_says_so(tmp_path):
         old = th.Force.load(folder)
     assert old.info[:3] == ("EM2.0/2.0", "N3LO_EM500", 2.0)
     same = th.Force.named("EM2.0/2.0", 16, 0, cD=1, f_pi=92.2)
-    assert_close(old.matrix(1, 1, 1), same.matrix(1, 1, 1), 1e-12)
+    assert np.array_equal(old.matrix(1, 1, 1), np.load(folder / "J001_even_T1.npy"))
+    # NumPy's Gauss weights are good to about 1e-11, and their last digits depend on its LAPACK.
+    assert_close(old.matrix(1, 1, 1), same.matrix(1, 1, 1), 1e-10)
     assert same.is_stored_in(folder)
     assert not th.Force.named("EM2.0/2.0", 16, 0, cD=1).is_stored_in(folder)
     old.store(tmp_path / "copy")

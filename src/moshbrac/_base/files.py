@@ -50,6 +50,12 @@ def extended_length(path: str) -> str:
     return f"\\\\?\\UNC{path[1:]}" if path.startswith("\\\\") else f"\\\\?\\{path}"
 
 
+def link_target(path: Path) -> Path:
+    """Return the file that a symbolic link names, and any other path as it is."""
+    # Some file systems cannot resolve a path at all, and only a link needs that.
+    return path.resolve() if path.is_symlink() else path
+
+
 def _tag(name: str) -> str:
     return f"{zlib.crc32(os.fsencode(name)):08x}"
 
@@ -196,7 +202,7 @@ def output_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
             yield stream
         return
     require_new(path, overwrite)
-    path = path.resolve()
+    path = link_target(path)
     _remove_abandoned_drafts(path)
     draft = draft_of(path)
     try:

@@ -7,7 +7,7 @@ import shutil
 from concurrent.futures import Executor
 from pathlib import Path
 
-from moshbrac._base.files import hidden_beside, require_space
+from moshbrac._base.files import hidden_beside, link_target, require_space
 from moshbrac._base.memory import format_bytes, require
 from moshbrac._base.progress import progress_bar
 from moshbrac._build import VERSION
@@ -43,7 +43,7 @@ class Writer:
         self.space = space
         self.format = format
         self.threads = threads
-        self.folder = hidden_beside(path.resolve(), "unfinished")
+        self.folder = hidden_beside(link_target(path), "unfinished")
         self._executor = executor
         quanta = space.quanta()
         self.missing_momenta = missing_momenta(force, quanta)
@@ -106,7 +106,7 @@ class Writer:
             "type": self.format.dtype.str,
         }
         run = Run(
-            path=self.path.resolve(),
+            path=link_target(self.path),
             folder=self.folder,
             format=self.format,
             title=self._title,
