@@ -21,9 +21,9 @@ def triton(v, force):
 
 
 def test_a_named_or_stored_force(cli):
-    force = th.Force.named("3NF400", 30, 6, cD=1, cE=-0.5)
+    force = th.Force.named("3NF400", 30, 6, cD=1, cE=-0.5, g_A=1.27, f_pi=92.4)
     force.store("stored")
-    for option in ("3nf400 --cD 1 --cE -0.5", "stored"):
+    for option in ("3nf400 --cD 1 --cE -0.5 --g-A 1.27 --f-pi 92.4", "stored"):
         status, out, err = cli(f"{TRITON} --force {option}")
         assert (status, err) == (0, "") and "cE = -0.5" in out
         assert_close(last_energy(out), triton(tb.minnesota(30, 4), force), 1e-8)
@@ -106,6 +106,7 @@ def test_what_the_command_points_out(cli):
     [
         (f"{TRITON} --force EM1.9", "nor one of EM1.8/2.0"),
         (f"{TRITON} --cD 1", "need a named force"),
+        (f"{TRITON} --f-pi 92.4", "need a named force"),
         (f"{TRITON} --force 3NF500 --evolve all", "--evolve needs --srg"),
         (f"{TRITON} --force 3NF500 --ramp 8", "there is none"),
         (f"me3j 3NF500 {SPACE} --out v.txt", "must end in"),

@@ -83,6 +83,10 @@ def _add_force(parser: argparse.ArgumentParser, default_ramp: str) -> None:
     group.add_argument("--cD", type=real, metavar="X", help="in place of a named set's own")
     group.add_argument("--cE", type=real, metavar="X", help="likewise")
     group.add_argument(
+        "--g-A", type=real, metavar="X", help="likewise; the pair force keeps its own"
+    )
+    group.add_argument("--f-pi", type=real, metavar="MEV", help="likewise")
+    group.add_argument(
         "--evolve",
         choices=["pair", "all"],
         help="with --srg: the pair force alone, or both forces together, induced force included "

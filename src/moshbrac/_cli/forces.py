@@ -39,8 +39,10 @@ class ForceChoice:
                 name = th.Force.set_named(args.force)
             self.stored = None if name else th.Force.load(args.force)
             self._info = (self.stored or th.Force.named(args.force, args.hw, 0)).info
-        if (args.cD, args.cE) != (None, None) and (self.stored or not self._info):
-            raise ValueError("--cD and --cE need a named force")
+        self._constants = {"cD": args.cD, "cE": args.cE, "g_A": args.g_A, "f_pi": args.f_pi}
+        has_constants = any(value is not None for value in self._constants.values())
+        if has_constants and (self.stored or not self._info):
+            raise ValueError("--cD, --cE, --g-A and --f-pi need a named force")
         if brings_pairs and args.source is None:
             self._bring_pair_force()
             args.coulomb = args.coulomb is not False
@@ -95,7 +97,7 @@ class ForceChoice:
         """Return the force before any flow; a stored one keeps its own hw and quanta."""
         if self.stored or self._info is None or self._info.name is None:
             return self.stored
-        options = {"hbar2_m": hbar2_m_of(self._args), "cD": self._args.cD, "cE": self._args.cE}
+        options = {"hbar2_m": hbar2_m_of(self._args), **self._constants}
         return th.Force.named(self._info.name, hw, ramp, **options)
 
     def _practice(self, force: th.Force | None) -> str:
