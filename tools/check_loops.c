@@ -192,8 +192,10 @@ static double shears_error(double phi, int limbs)
     enum { NQ = 2 * TOP + L, TARGET = 6, PITCH = MB_MAX_LANES, ROW = MB_LIMBS * PITCH };
     static mb_powers powers;
     static double factors[9 * MB_FACTORS * PITCH], lowered[40 * ROW], raised[(TARGET + 3) * ROW];
-    const mb_shears job = {NQ,    L,     0,       8,       2,             1,           TARGET, 3,
-                           limbs, PITCH, &powers, factors, lowered + ROW, raised + ROW};
+    const mb_shears job = {.nq = NQ, .L = L, .eps = 0, .e1 = 8, .l1 = 2, .n = 1, .target = TARGET,
+                           .first_n1 = 0, .last_n1 = TARGET / 2, .limbs = limbs, .pitch = PITCH,
+                           .powers = &powers, .factors = factors, .lowered = lowered + ROW,
+                           .raised = raised + ROW};
     double worst = 0;
     loops->powers(tan(phi), limbs, &powers);
     loops->shears(&job);
