@@ -37,6 +37,7 @@ _SHORT = 1e11  # flop, below which Python's share, which threads cannot speed up
 # In the units of `Needs.flop`, and fitted likewise.
 _PER_MULTIPOLE_VALUE = 2500
 _PER_SET_UP = 3000  # times the sixth power of the quanta: mostly 6j symbols
+_PER_TASK = 2e9  # planning it, and moving its file into the result
 
 
 def _multipoles_of(force: Node, space: TripleSpace) -> Multipoles:
@@ -167,7 +168,8 @@ class No2bOrder:
             if division.operator_bytes(task) > self._budget.block_bytes:
                 blocks = division.within(task, self._budget.block_bytes)
                 flop += sum(map(division.flop, blocks)) - efforts[task]
-        flop += self._budget.threads * _PER_SET_UP * (space.quanta() + 2) ** 6
+        serial_flop = _PER_SET_UP * (space.quanta() + 2) ** 6 + _PER_TASK * len(division.tasks)
+        flop += self._budget.threads * serial_flop
         work_bytes = self._chunk_bytes
         if not self._budget.multipoles_in_memory:
             work_bytes += sum(map(File.nbytes, self._multipole_files.values()))

@@ -16,7 +16,7 @@ _TASK_SCALING = 0.85  # our own, each with a task
 _BLAS_SCALING = 0.25  # BLAS's, where small products and loops take half of the time
 # Merging a value into the file, in the units of `Needs.flop`.
 _PER_BINARY_VALUE, _PER_TEXT_VALUE, _PER_GZIPPED_VALUE = 250, 1200, 6000
-_TIMED_SIZE, _TIMED_ROUNDS = 700, 5
+_TIMED_SIZE, _TIMED_ROUNDS = 700, 15
 
 
 def _flop_per_second() -> float:

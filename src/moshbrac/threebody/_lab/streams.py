@@ -23,6 +23,7 @@ _FLOP_PER_ROW_AND_AMPLITUDE = 1.3  # half of the square, with the quartet and th
 _FLOP_PER_AMPLITUDE = 3000  # making it, and applying the force
 _FLOP_PER_STREAM = 4e9  # Python's share
 _BYTES_PER_AMPLITUDE = 11  # of T = 1/2, with those of T = 3/2
+_BYTES_PER_ACTED_CELL = 12  # likewise
 _BYTES_PER_PANEL_CELL = 40  # both T, and the packed values
 
 
@@ -150,8 +151,10 @@ def stream_cost(triples: Triples, J: int, odd: int, two_J_max: int) -> Cost:
     )
     states = 2.0 * entries[shells]  # of T = 1/2
     rows = float(states.sum())
-    amplitudes = float(states @ [layout_of(nq, 2 * J + 1, 1, two_J_max).width for nq in shells])
+    widths = [layout_of(nq, 2 * J + 1, 1, two_J_max).width for nq in shells]
+    amplitudes = float(states @ widths)
+    acted_cells = float(np.minimum(states, _ROWS_AHEAD).sum()) * sum(widths)
     flop = (_FLOP_PER_ROW_AND_AMPLITUDE * rows + _FLOP_PER_AMPLITUDE) * amplitudes
-    memory = _BYTES_PER_AMPLITUDE * amplitudes
+    memory = _BYTES_PER_AMPLITUDE * amplitudes + _BYTES_PER_ACTED_CELL * acted_cells
     memory += _BYTES_PER_PANEL_CELL * _panel_rows(int(rows)) * rows
     return Cost(flop + _FLOP_PER_STREAM, memory)
