@@ -26,6 +26,7 @@ WORKLOADS = [
     "timed(lambda: [b.sum() for *_, b in mb.blocks(36, EQUAL, threads=1, copy=False)], 10**8)",
     "blocks(40, 1)",
     "blocks(40, 2)",
+    "blocks(44, 2)",
     "table(12, None)",
     "table(36, 1)",
     "scalar_calls(mb.bracket, random_tuples(20, 2000), EQUAL, repeats=100)",

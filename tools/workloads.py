@@ -96,17 +96,18 @@ def osbrac_sweep(nqmax, method, L=None, transform=EQUAL):
 def fortran_sweep(nqmax, library, L=None):
     """The same sweep by a library's OSBRAC(N, M, L, NQMAX, CO, SI, FIRSTCALL, BRAC)."""
     osbrac = ctypes.CDLL(os.path.abspath(library)).osbrac_
-    whole = [ctypes.byref(ctypes.c_int(value)) for value in range(nqmax + 1)]
+    whole = [ctypes.byref(ctypes.c_int(value)) for value in range(mb.MAX_QUANTA + 1)]
     angle = [ctypes.byref(ctypes.c_double(value)) for value in (EQUAL.cos, EQUAL.sin)]
 
-    def family(n, m, l, out):
+    def family(n, m, l, out, nqmax=nqmax):
         cells = ctypes.c_void_p(out.ctypes.data)
         osbrac(whole[n], whole[m], whole[l], whole[nqmax], *angle, whole[m == 0], cells)
 
-    ours = mb.osbrac(1, 0, 4, nqmax, EQUAL.cos, EQUAL.sin)
+    # Is it the routine that we take it for? At high quanta its own rounding would hide that.
+    ours = mb.osbrac(1, 0, 4, 20, EQUAL.cos, EQUAL.sin)
     theirs = np.zeros_like(ours)
-    family(1, 0, 4, theirs)
-    np.testing.assert_allclose(theirs[ours != 0], ours[ours != 0], rtol=0, atol=1e-9)
+    family(1, 0, 4, theirs, nqmax=20)
+    np.testing.assert_allclose(theirs[ours != 0], ours[ours != 0], rtol=0, atol=1e-12)
     return family_sweep(nqmax, L, family)
 
 

@@ -121,7 +121,7 @@ def test_streamed_blocks(isa, nq, L, transform):
     for threads in (1, 2):
         options = {"L": L, "parity": (-1) ** nq, "copy": False, "threads": threads}
         *_, (_, _, streamed) = mb.blocks(nq, transform, **options)
-        assert streamed.size > 2e6 and np.array_equal(streamed, mb.block(nq, L, transform))
+        assert streamed.size > 4e6 and np.array_equal(streamed, mb.block(nq, L, transform))
 
 
 def test_a_larger_tolerance_restarts_less():

@@ -19,7 +19,7 @@ from moshbrac._engine.tasks cimport FamilyTasks, run_families_on
 
 
 cdef enum:
-    CACHED_BRACKETS = 1200000  # in a step of more, the next one finds nothing in the caches
+    CACHED_BRACKETS = 2600000  # per worker; after a larger step, the next finds little in the caches
 
 
 cdef struct LevelStep:
@@ -80,8 +80,10 @@ cdef class BlockRecursion:
     def step(self, int nq, parents, rows, int low_m, int high_m):
         """Fill these M of `rows` for nq from `parents`, which the steps to nq - 2 filled."""
         cdef Py_ssize_t count = (self.last_m - self.first_m + 1) * mirror_pairs(self.part.pitch)
+        cdef int workers = useful_workers(self.pool.size + 1, rows.size, True), status
+        cdef bint streams = rows.size > <Py_ssize_t>workers * CACHED_BRACKETS
         cdef LevelStep step = LevelStep(
-            nq=nq, first_m=self.first_m, last_m=self.last_m, streams=rows.size > CACHED_BRACKETS,
+            nq=nq, first_m=self.first_m, last_m=self.last_m, streams=streams,
             parents=address(parents), rows=address(rows),
             plans=<RestartPlan*>reserve(&self.plans, count * sizeof(RestartPlan) // sizeof(double)))
         if step.plans == NULL:
@@ -89,7 +91,6 @@ cdef class BlockRecursion:
         cdef FamilyTasks families = FamilyTasks(
             parts=&self.part, count=1, first_m=low_m, last_m=min(high_m, level_of(nq, self.part.L)),
             halved=True, action=advance_family, context=&step)
-        cdef int workers = useful_workers(self.pool.size + 1, rows.size, True), status
         cdef StopCheck stop = stop_on_signal()
         with nogil:
             status = run_families_on(families, self.engines, workers, &self.pool, &stop)

@@ -1,4 +1,7 @@
-"""Blocks one after another, each computed from the last, at alternating ends of one buffer."""
+"""Blocks one after another, each computed from the last.
+
+They lie in turn at the start of the first buffer and at the end of the last, which may be the same.
+"""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
@@ -47,32 +50,41 @@ def _waves(nq: int, L: int, capacity: int, is_at_start: bool) -> Iterator[tuple[
 
 
 def _levels(
-    recursion: BlockRecursion, L: int, top: int, first_m: int, last_m: int, buffer: Array
+    recursion: BlockRecursion, L: int, top: int, first_m: int, last_m: int, buffers: list[Array]
 ) -> Iterator[tuple[int, Array]]:
     """Yield nq and the rows with first_m <= M <= last_m. Only whole blocks may overlap."""
     recursion.begin(top, L, first_m, last_m)
-    parents = buffer[:0]
+    capacity = sum(map(len, buffers))
+    first, last = buffers[0], buffers[-1]
+    parents = first[:0]
     for nq in part_quanta(top, L)[first_m:]:
         size = _rows_size(nq, L, first_m, last_m)
         is_at_start = (top - nq) % 4 == 0
-        rows = buffer[:size] if is_at_start else buffer[buffer.size - size :]
-        if size + parents.size <= buffer.size:
+        rows = first[:size] if is_at_start else last[-size:]
+        if size + parents.size <= capacity:
             recursion.step(nq, parents, rows, first_m, last_m)
         else:
-            for low_m, high_m in _waves(nq, L, buffer.size, is_at_start):
+            for low_m, high_m in _waves(nq, L, capacity, is_at_start):
                 recursion.step(nq, parents, rows, low_m, high_m)
         yield nq, rows
         parents = rows
 
 
-def _capacity(top: int, L: int, threads: int) -> int:
-    """Return the brackets that a part's buffer must hold. Threads need many M at once."""
-    size = block_dim(top, L) ** 2
-    if top - 2 < L:
-        return size
-    if threads == 1 and size > _LARGE_BLOCK:
-        return size + _rows_size(top - 2, L, 0, 0)
-    return size + block_dim(top - 2, L) ** 2
+def _buffers(tops: list[tuple[int, int]], threads: int, copy: bool, what: str) -> list[Array]:
+    """Allocate for the parts whose largest blocks have these nq and L."""
+    largest = max((block_dim(top, L) ** 2 for top, L in tops), default=0)
+    if threads == 1 and largest > _LARGE_BLOCK:  # more threads need many M at once
+        size = max(block_dim(top, L) ** 2 + _first_parents(top, L) for top, L in tops)
+        require(8 * (size + copy * largest), what, _ADVICE)
+        return [allocate_whole_pages(size, what, _ADVICE)]
+    parents = max((block_dim(top - 2, L) ** 2 for top, L in tops if top - 2 >= L), default=0)
+    require(8 * (largest + parents + copy * largest), what, _ADVICE)
+    return [allocate((size,), what, _ADVICE) for size in (largest, parents)]
+
+
+def _first_parents(top: int, L: int) -> int:
+    """Count the parents with M = 0, which are the most of any M."""
+    return _rows_size(top - 2, L, 0, 0) if top - 2 >= L else 0
 
 
 def pieces(spec: Spec, L: int, top: int, threads: int) -> Iterator[tuple[int, Array]]:
@@ -88,7 +100,7 @@ def _plain_pieces(
     buffer = allocate((2 * size,), what, advice)
     recursion = BlockRecursion(spec.transform, spec.tol, threads, size)
     for m in range(len(part_quanta(top, L))):
-        for nq, rows in _levels(recursion, L, top, m, m, buffer):
+        for nq, rows in _levels(recursion, L, top, m, m, [buffer]):
             yield block_start(nq, L) + row_range(nq, L, m, m)[0] * block_dim(nq, L), rows
 
 
@@ -147,14 +159,12 @@ def blocks(
     [(0, (1, 1)), (2, (3, 3)), (4, (6, 6))]
     """
     spec = Spec.checked(nqmax, transform, L, parity, tol)
-    requested, copy, parts = thread_request(threads), flag(copy, "copy"), spec.parts()
-    bar = progress_bar(spec.size(), progress)
-    largest = max((block_dim(top, lam) ** 2 for lam, top, *_ in parts), default=0)
-    capacity = max((_capacity(top, lam, requested) for lam, top, *_ in parts), default=0)
-    what = f"blocks({spec.nqmax})"
-    require(8 * (capacity + copy * largest), what, _ADVICE)
-    buffer = allocate_whole_pages(capacity, what, _ADVICE)
-    return counted(_blocks(spec, requested, copy, buffer, largest), bar)
+    requested, copy = thread_request(threads), flag(copy, "copy")
+    bar = progress_bar(spec.size(), True) if flag(progress, "progress") else None
+    tops = [(top, lam) for lam, top, *_ in spec.parts()]
+    buffers = _buffers(tops, requested, copy, f"blocks({spec.nqmax})")
+    matrices = _blocks(spec, tops, requested, copy, buffers)
+    return matrices if bar is None else counted(matrices, bar)
 
 
 def counted(matrices: Blocks, bar: AbstractContextManager[Advance]) -> Blocks:
@@ -166,20 +176,23 @@ def counted(matrices: Blocks, bar: AbstractContextManager[Advance]) -> Blocks:
             del matrix  # or two copies would be alive while the next is made
 
 
-def _blocks(spec: Spec, threads: int, copy: bool, buffer: Array, largest: int) -> Blocks:
-    recursion = BlockRecursion(spec.transform, spec.tol, threads, largest)
-    for L, top, *_ in spec.parts():
+def _blocks(
+    spec: Spec, tops: list[tuple[int, int]], threads: int, copy: bool, buffers: list[Array]
+) -> Blocks:
+    recursion = BlockRecursion(spec.transform, spec.tol, threads, buffers[0].size)
+    for top, L in tops:
         last_m = len(part_quanta(top, L)) - 1
-        for nq, rows in _levels(recursion, L, top, 0, last_m, buffer):
+        for nq, rows in _levels(recursion, L, top, 0, last_m, buffers):
             yield nq, L, _hand_over(rows, nq, L, copy)
 
 
 def _hand_over(rows: Array, nq: int, L: int, copy: bool) -> Array:
-    shape = (block_dim(nq, L),) * 2
+    dimension = block_dim(nq, L)
     if not copy:
         # Through a read-only buffer, so the flag cannot be set back: the next block grows from it.
-        return np.frombuffer(rows.data.toreadonly()).reshape(shape)
-    matrix = allocate(shape, f"a copy of the block nq = {nq}, L = {L}", "pass copy=False")
+        return np.frombuffer(rows.data.toreadonly()).reshape(dimension, dimension)
+    what = f"a copy of the block nq = {nq}, L = {L}"
+    matrix = allocate((dimension, dimension), what, "pass copy=False")
     for part in slices(rows.size):
         matrix.reshape(-1)[part] = rows[part]
     return matrix

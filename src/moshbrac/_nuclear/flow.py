@@ -127,7 +127,7 @@ def _integrate(
         past = (np.array(times) - s) / step
         equation.advance(v, slopes, past, step, phi, predicted)
         equation.slope(predicted, newest)
-        equation.advance(v, [*slopes, newest], np.r_[past, 1], step, phi, corrected)
+        equation.advance(v, [*slopes, newest], np.append(past, 1.0), step, phi, corrected)
         predicted -= corrected
         error = max(predicted.max(), -predicted.min()) / tol
         change = _step_change(error, order=len(slopes) + 1)

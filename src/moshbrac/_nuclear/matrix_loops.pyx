@@ -64,10 +64,12 @@ def weighted_sum(terms, const double[:, ::1] weights, const int[::1] classes, do
     cdef const double* factors
     cdef const double* source
     cdef double* row
-    if count > MOST_POINTS + 1 or any(len(item) != len(out) for item in terms):
-        raise ValueError("terms must be a few triangles of one size")
+    if count > MOST_POINTS + 1:
+        raise ValueError(f"terms must be at most {MOST_POINTS + 1} triangles")
     for t in range(count):
         term = terms[t]
+        if term.shape[0] != out.shape[0]:
+            raise ValueError("terms must have the size of out")
         sources[t] = &term[0]
     with nogil:
         for i in range(size):
