@@ -34,7 +34,7 @@ class Space:
             for two_j in range(abs(2 * l - 1), 2 * l + 2, 2)
         ]
         self.quanta = [2 * n + l for n, l, _ in self.orbits]
-        self.waves = {}  # the orbits of each l and j
+        self.waves: dict[tuple[int, int], list[int]] = {}  # the orbits of each l and j
         for a, (_, l, two_j) in enumerate(self.orbits):
             self.waves.setdefault((l, two_j), []).append(a)
         links = [link for wave in self.waves.values() for link in product(wave, wave)]
@@ -136,7 +136,7 @@ def solve(space, pairs, triples, nucleons):
     shells = FILLED_SHELLS[nucleons]
     oscillator = np.array([space.quanta[a] * (a == d) for a, d in space.links], float)
     rho = np.array([density(space, oscillator, shells)] * 2)
-    energies = []
+    energies: list[float] = []
     while len(energies) < 2 or abs(energies[-1] - energies[-2]) > 1e-9:
         # The derivatives of the two- and the three-body energy by each density.
         two = np.array([nn @ rho[0] + pn @ rho[1], pp @ rho[1] + pn @ rho[0]])
@@ -153,5 +153,6 @@ def solve(space, pairs, triples, nucleons):
 
 if __name__ == "__main__":
     nucleons = int(sys.argv[2]) if len(sys.argv) > 2 else 16
-    energies, _ = solve(*read(sys.argv[1], nucleons), nucleons)
+    space, pairs, triples = read(sys.argv[1], nucleons)
+    energies, _ = solve(space, pairs, triples, nucleons)
     print(f"{energies[-1]:.3f} MeV")

@@ -19,7 +19,9 @@ def energy(hw, emax):
     v, w = th.named_forces("EM1.8/2.0", hw, e3max, pair_nmax=2 * emax)
     with tempfile.TemporaryDirectory() as folder:
         th.HamiltonianFolder(folder, v, w, emax, e3max).write()
-        return solve(*read(folder, NUCLEONS), NUCLEONS)[0][-1]
+        space, pairs, triples = read(folder, NUCLEONS)
+    energies, _ = solve(space, pairs, triples, NUCLEONS)
+    return energies[-1]
 
 
 if __name__ == "__main__":

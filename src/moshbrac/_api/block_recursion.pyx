@@ -19,7 +19,7 @@ from moshbrac._engine.tasks cimport FamilyTasks, run_families_on
 
 
 cdef enum:
-    CACHED_BRACKETS = 2600000  # per worker; after a larger step, the next finds little in the caches
+    CACHED_BRACKETS = 2600000  # per worker; after more, the next step finds little in the caches
 
 
 cdef struct LevelStep:
