@@ -111,9 +111,10 @@ def coulomb_energy(name):
     return (charged - neutral).matrix(0, 0, 0, 0, -1)[0, 0]
 
 
-def test_a_bare_set_has_the_coulomb_force():
+@pytest.mark.parametrize("name", ["N2LOsat", "DN2LOGO394", "DN2LOGO450", "N4LO-lnl"])
+def test_a_bare_set_has_the_coulomb_force(name):
     e_squared, b = 197.3269804 / 137.035999, np.sqrt(tb.HBAR2_M / 24)
-    assert_close(coulomb_energy("N2LOsat"), e_squared * np.sqrt(2 / np.pi) / b, 1e-6)
+    assert_close(coulomb_energy(name), e_squared * np.sqrt(2 / np.pi) / b, 1e-6)
 
 
 def test_the_coulomb_force_flows_with_the_pair_force():

@@ -79,6 +79,7 @@ def _buffers(tops: list[tuple[int, int]], threads: int, copy: bool, what: str) -
         return [allocate_whole_pages(size, what, _ADVICE)]
     parents = max((block_dim(top - 2, L) ** 2 for top, L in tops if top - 2 >= L), default=0)
     require(8 * (largest + parents + copy * largest), what, _ADVICE)
+    # Apart, they are more often small enough for the allocator to reuse from call to call.
     return [allocate((size,), what, _ADVICE) for size in (largest, parents)]
 
 

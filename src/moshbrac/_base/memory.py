@@ -76,9 +76,7 @@ def allocate(shape: tuple[int, ...], what: str, advice: str, sparse: bool = Fals
 
 
 def allocate_whole_pages(count: int, what: str, advice: str) -> Array:
-    """Return uninitialised cells. Many lie in whole huge pages, which are far cheaper to touch."""
-    if count < 2 * _HUGE_PAGE_CELLS:
-        return allocate((count,), what, advice)
+    """Return many uninitialised cells, in whole huge pages, which are far cheaper to touch."""
     cells = allocate((count + 2 * _HUGE_PAGE_CELLS,), what, advice)
     first = -(cells.__array_interface__["data"][0] // cells.itemsize) % _HUGE_PAGE_CELLS
     return cells[first : first + count]
